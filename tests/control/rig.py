@@ -37,6 +37,8 @@ class Rig:
         self.scenario = scenario
         self.messages = defaultdict(list)
         self.silenced = set()
+        self.deaf = set()
+        """The cars whose trackers get nothing from any other car."""
         cars = {
             n: car.model_copy(update={"driver": "scripted"}) for n, car in scenario.cars.items()
         }
@@ -50,6 +52,13 @@ class Rig:
 
     def restart(self, role, car):
         self.run.components[assembly.Part(role, car)].rebuild()
+
+    def shut_down(self, car, farewell=True):
+        """As Ctrl-C does: the tracker stops the car and takes its leave, and all nodes end."""
+        tracker, now = self.run.components[assembly.Part("tracker", car)]._component, self.run.now
+        for channel, message in tracker.stop_command(now) + tracker.farewell(now) * farewell:
+            self.run.publish(channel, message)
+        self.silenced |= {assembly.Part(role, car) for role in ("tracker", "localizer")}
 
     def last(self, topic):
         return self.messages[topic][-1]
@@ -82,6 +91,9 @@ class _Socket:
     def step(self, now, inbox):
         if self._part in self._rig.silenced:
             return []
+        if self._part.role == "tracker" and self._part.car in self._rig.deaf:
+            own = (f"/{self._part.car}/", "/run", "/estop")
+            inbox = {topic: found for topic, found in inbox.items() if topic.startswith(own)}
         outbox = self._component.step(now, inbox)
         assert all(channel in self.outputs for channel, _ in outbox)
         return outbox

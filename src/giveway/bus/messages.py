@@ -305,6 +305,16 @@ class TrackerStatus:
 
 
 @dataclass(slots=True)
+class Standstill:
+    """A tracker's word that its car stands, although it has no state to show for it."""
+
+    stamp: float
+    car: str
+    leaving: bool
+    """Whether the tracker is shutting down, so that no more notices will come."""
+
+
+@dataclass(slots=True)
 class Diagnostic:
     """One status (diagnostic_msgs/DiagnosticArray). Levels: 0 fine, 1 warning, 2 error."""
 

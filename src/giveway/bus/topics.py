@@ -15,6 +15,7 @@ DESCRIPTION = Channel("/run/description", messages.RunDescription, Delivery.LATC
 GOAL = Channel("/goal_pose", messages.Destination, Delivery.RELIABLE)
 ESTOP = Channel("/estop", messages.Switch, Delivery.RELIABLE)
 ESTOP_ECHO = Channel("/estop/latched", messages.RunControl, Delivery.LATCHED)
+STANDSTILL = Channel("/standstill", messages.Standstill, Delivery.RELIABLE)
 DIAGNOSTICS = Channel("/diagnostics", messages.Diagnostic, Delivery.RELIABLE)
 TF = Channel("/tf", messages.Transform, Delivery.RELIABLE)
 CLOCK = Channel("/clock", messages.Clock, Delivery.SAMPLE)

@@ -4,9 +4,10 @@ import math
 from typing import Any
 
 from giveway.bus import Channel, Inbox, Outbox, Sightings, newest
-from giveway.bus.messages import Diagnostic, Plan, State, TrackerStatus
-from giveway.bus.topics import DIAGNOSTICS, CarTopics
+from giveway.bus.messages import Diagnostic, Plan, Standstill, State, TrackerStatus
+from giveway.bus.topics import DIAGNOSTICS, STANDSTILL, CarTopics
 from giveway.config import Scenario
+from giveway.control.contact import Contact
 from giveway.control.drivetrain import Drive, Drivetrain
 from giveway.control.interlock import Interlock
 from giveway.control.pursuit import PurePursuit
@@ -39,12 +40,19 @@ class Tracker:
             [car, *self._others], settings.stale_after, settings.forget_after
         )
         self._filter = SafetyFilter(scenario, car, self._sightings) if filtered else None
+        self._contact = Contact(scenario, car, self._sightings) if filtered else None
         self.inputs: list[Channel[Any]] = [
             *self._interlock.channels,
             topics.plan,
             *self._sightings.channels,
+            *([STANDSTILL] if filtered else []),
         ]
-        self.outputs: list[Channel[Any]] = [self._commands, topics.tracking, DIAGNOSTICS]
+        self.outputs: list[Channel[Any]] = [
+            self._commands,
+            topics.tracking,
+            STANDSTILL,
+            DIAGNOSTICS,
+        ]
         self._reference: Reference | None = None
         self._plan_made = -math.inf
         self._stop = Drive(0.0, 0.0)
@@ -56,6 +64,10 @@ class Tracker:
         """Take the newest plan and states, and command the driver."""
         self._sightings.update(now, inbox)
         self._take(newest(inbox, self._topics.plan), now)
+        if self._contact:
+            self._contact.update(now, inbox)
+            if (arm := newest(inbox, self._topics.arm)) and arm.on:
+                self._contact.write_off()
         reason = self._interlock.update(inbox) or self._missing_input(now)
         drive, status = self._stop, TrackerStatus(now, reason, False, 0.0)
         if not reason and self._reference and (state := self._sightings.at(self._name, now)):
@@ -68,6 +80,8 @@ class Tracker:
             (self._commands, self._drivetrain.command(drive, now)),
             (self._topics.tracking, status),
         ]
+        if not self._sightings.is_fresh(self._name, now):
+            outbox.append((STANDSTILL, Standstill(now, self._name, leaving=False)))
         if not 0 <= now - self._reported < 1 - 0.5 * self.period:
             outbox.append((DIAGNOSTICS, self._diagnostic(status)))
             self._reported, self._hazard = now, ""
@@ -76,6 +90,10 @@ class Tracker:
     def stop_command(self, now: float) -> Outbox:
         """What to send last: after an exception, and on shutdown."""
         return [(self._commands, self._drivetrain.command(self._stop, now))]
+
+    def farewell(self, now: float) -> Outbox:
+        """What to send after the last stop command, so that the other cars drive on."""
+        return [(STANDSTILL, Standstill(now, self._name, leaving=True))]
 
     def _take(self, plan: Plan | None, now: float) -> None:
         """A plan that was long on its way, or is from another time, is no fresher for arriving."""
@@ -96,6 +114,8 @@ class Tracker:
         self, reference: Reference, state: State, now: float
     ) -> tuple[Drive, TrackerStatus]:
         wanted, cross_track = self._pursuit.follow(reference, state, now)
+        if self._contact and self._contact.may_meet_a_silent_car(state, now):
+            return self._stop, TrackerStatus(now, "lost contact", False, cross_track)
         if not abs(cross_track) <= self._max_cross_track:
             return self._stop, TrackerStatus(now, "off the plan", False, cross_track)
         if state.speed < _BACKWARDS:
@@ -113,6 +133,9 @@ class Tracker:
         level, message = _LEVELS.get(reason, 2), f"stopped: {reason}" if reason else "driving"
         if self._hazard and not reason:
             level, message = 1, f"the safety filter is holding back for {self._hazard}"
+        if reason == "lost contact" and self._contact:
+            cars = ", ".join(self._contact.silent)
+            message += f" with {cars}; once that stands or is gone, arm this car again"
         unseen = [car for car in self._others if not self._sightings.is_fresh(car, now)]
         values = {
             "safety_filter": "on" if self._filter else "off",

@@ -10,7 +10,7 @@ from giveway.sim.goal_watch import GoalWatch
 
 STANDING_SPEED = 0.02
 _LEAST_ABSENCE = 0.5
-_HELD_BY_A_PERSON = ("estop", "disarmed")
+_HELD_BY_A_PERSON = ("estop", "disarmed", "lost contact")
 
 
 class CarRecord:

@@ -104,6 +104,8 @@ class TrackerNode(ComponentNode):
         """More than once, since no repair will follow."""
         for _ in range(_LAST_STOPS):
             self._stop()
+            now = self.clock()
+            self.publish(now, cast(Tracker, self.component).farewell(now))
             time.sleep(_BETWEEN_STOPS)
         super().close()
 
