@@ -25,7 +25,7 @@ def driving(route, speed, start=0.5):
     return lambda t: State(t, *path.pose(start + speed * t), speed)
 
 
-def watch(motion, seconds, claimed=lambda t: None):
+def watch(motion, seconds, claimed=lambda t: None, planned=None):
     """The ego's beliefs about the rival, ten a second. `claimed` gives a route and a speed."""
     estimator, beliefs = BayesEstimator(JUNCTION, "ego"), []
     weights = JUNCTION.cars["rival"].weights.as_message()
@@ -33,8 +33,9 @@ def watch(motion, seconds, claimed=lambda t: None):
         claims = {}
         if claim := claimed(now):
             state, path = motion(now), JUNCTION.road.path(claim[0], LIMO)
-            distances = path.project(state.x, state.y)[0] + claim[1] * 0.1 * np.arange(12)
-            plan = Trajectory(now, 0.1, np.column_stack([path.poses(distances), [claim[1]] * 12]))
+            speed = planned(now) if planned else claim[1]
+            distances = path.project(state.x, state.y)[0] + speed * 0.1 * np.arange(12)
+            plan = Trajectory(now, 0.1, np.column_stack([path.poses(distances), [speed] * 12]))
             claims["rival"] = Intention(now, "rival", 1, 1, now + 1, *claim, weights, plan)
         beliefs += estimator.update(Evidence(now, {"rival": motion(now)}, claims, {}, (), 0.0))
     return beliefs
@@ -75,6 +76,18 @@ def test_trust_falls_fast_and_recovers_slowly():
     trust = [belief.trust for belief in beliefs]
     assert trust[15] < 0.5
     assert trust[30] < trust[60] < 0.5 < trust[-1]
+
+
+def stop_and_go(time):
+    """0.5 m/s, with a dead stop in every other second."""
+    driven, moving = time // 2 + min(time % 2, 1), time % 2 < 1
+    return State(time, *JUNCTION.road.path(STRAIGHT, LIMO).pose(0.5 + 0.5 * driven), 0.5 * moving)
+
+
+def test_a_car_that_corrects_its_plan_when_it_gives_way_is_not_distrusted():
+    honest = watch(stop_and_go, 10, lambda t: (STRAIGHT, 0.5), lambda t: stop_and_go(t).speed)
+    assert min(belief.trust for belief in honest) > 0.7
+    assert watch(stop_and_go, 10, lambda t: (STRAIGHT, 0.5))[-1].trust < 0.3
 
 
 def test_a_claim_that_keeps_changing_is_distrusted():

@@ -133,7 +133,7 @@ class RivalFilter:
             game = begun.predictions.get(CLAIM)
             best = min(misfits.values(), default=unbound)
             misfit = misfits[CLAIM] = ClaimCheck.misfit(window, begun.claim, moment.claim, game)
-            self._claims.judge(window, begun.claim, begun.state.stamp, (misfit, best), seconds)
+            self._claims.judge(window, (begun.claim, moment.claim), (misfit, best), seconds)
         scores = {name: log_likelihood(misfit) for name, misfit in misfits.items()}
         scores[CONSTANT_MOTION] = log_likelihood(unbound, _CONSTANT_MOTION_SPREAD)
         return scores

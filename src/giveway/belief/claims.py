@@ -15,6 +15,7 @@ from giveway.world.routing import continues
 
 # A late message says what the car meant to do back then, which is no ground to blame it.
 _JUDGED_UP_TO_AGE = 0.35
+_OWNED_SHARE = 0.5
 
 
 @dataclass(slots=True)
@@ -81,22 +82,39 @@ class ClaimCheck:
     def judge(
         self,
         window: Window,
-        claim: Claim,
-        made: float,
+        claims: tuple[Claim, Claim],
         misfits: tuple[float, float],
         seconds: float,
     ) -> None:
-        """Move the trust by `misfits`: those of the claim at time `made` and of the best other."""
-        message = claim.message
-        if made - message.stamp > _JUDGED_UP_TO_AGE:
+        """Move the trust by `misfits`: those of the claim and of the best other hypothesis.
+
+        `claims` are as they stood at the window's start and at its end.
+        """
+        message, latest = claims[0].message, claims[1].message
+        if window.before.stamp - message.stamp > _JUDGED_UP_TO_AGE:
             return
         plan = math.inf
         if _says_it_stops(message):
             if window.is_stopping:
                 return
         elif is_sound_trajectory(message.plan):
-            plan = window.against(message.plan)
+            plan = (
+                0.0 if _owns_up(window, message.plan, latest.plan) else window.against(message.plan)
+            )
         self.trust.judge(seconds, misfits[0], plan, misfits[1])
+
+
+def _owns_up(window: Window, first: Trajectory, latest: Trajectory) -> bool:
+    """Whether a car that missed its planned speed now plans accordingly, as when it gives way.
+
+    A liar goes on promising what it promised before.
+    """
+    now = window.after.stamp
+    promised = first.at(now)[3]
+    missed = window.after.speed - promised
+    if not is_sound_trajectory(latest) or abs(missed) < window.speed_noise:
+        return False
+    return (latest.at(now + window.seconds)[3] - promised) / missed > _OWNED_SHARE
 
 
 def _says_it_stops(message: Intention) -> bool:

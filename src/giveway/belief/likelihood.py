@@ -31,24 +31,25 @@ class Window:
     """One car's motion from `before` to `after`."""
 
     def __init__(self, before: State, after: State, vehicle: Vehicle, noise: MotionNoise) -> None:
-        self._before, self._after = before, after
+        self.before, self.after = before, after
         self.seconds = after.stamp - before.stamp
         self._vehicle = vehicle
         self._noise = noise.along, noise.across, noise.heading, noise.speed
+        self.speed_noise = noise.speed
 
     @property
     def is_stopping(self) -> bool:
         """Whether the car stands, or has clearly slowed."""
-        return abs(self._after.speed) < max(0.8 * abs(self._before.speed), self._noise[3])
+        return abs(self.after.speed) < max(0.8 * abs(self.before.speed), self.speed_noise)
 
     def end_on(self, path: Path, near: float) -> OnPath:
         """Where on `path` the car has come to."""
-        after = self._after
+        after = self.after
         return on_path(path, *after.pose, after.speed, near + after.speed * self.seconds)
 
     def against(self, trajectory: Trajectory) -> float:
         """The misfit of a trajectory, forgiving the error that it began with."""
-        before, after = self._before, self._after
+        before, after = self.before, self.after
         x0, y0, _, speed0 = trajectory.at(before.stamp)
         x1, y1, heading, speed1 = trajectory.at(after.stamp)
         if not abs(x0) + abs(y0) + abs(x1) + abs(y1) + abs(heading) + abs(speed0 + speed1) < 1e9:
@@ -64,7 +65,7 @@ class Window:
 
     def against_constant_motion(self) -> float:
         """The misfit of keeping speed and yaw rate."""
-        before, after, seconds = self._before, self._after, self.seconds
+        before, after, seconds = self.before, self.after, self.seconds
         x, y, heading = advance(before.pose, before.speed * seconds, before.yaw_rate * seconds)
         along, across = self._resolve(after.x - x, after.y - y)
         turn = wrap_angle(after.heading - heading)
@@ -88,7 +89,7 @@ class Window:
         return self._misfit(along, 0.0, 0.0, end.speed - start.speed - change)
 
     def _resolve(self, dx: float, dy: float) -> tuple[float, float]:
-        cos, sin = math.cos(self._after.heading), math.sin(self._after.heading)
+        cos, sin = math.cos(self.after.heading), math.sin(self.after.heading)
         return dx * cos + dy * sin, dy * cos - dx * sin
 
     def _misfit(self, along: float, across: float, heading: float, speed: float) -> float:

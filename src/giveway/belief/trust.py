@@ -1,6 +1,7 @@
 """How far one sender's claims are believed."""
 
 import math
+from collections import deque
 
 from giveway.config.belief import BeliefSettings
 
@@ -9,11 +10,11 @@ DISTRUSTED_BELOW = 0.5
 
 _CEILING = 0.99
 _FAILED_MISFIT = 12.0
-# An honest car may have found another equilibrium than we did. Its own plan then bears it out,
-# and a sender whose plans hold is doubted but never distrusted.
+# An honest car may have found another equilibrium than we did. Its own plans then bear it out,
+# and a sender whose plans hold, or are corrected at once, is doubted but never distrusted.
 _BLAME_IF_PLAN_HELD, _DOUBTED = 0.2, 0.75
-# A claim that keeps changing can never be checked.
-_FICKLE_WITHIN, _FICKLE_FACTOR = 1.5, 0.9
+# A claim that keeps changing can never be checked. A lane change takes two or three changes.
+_FICKLE_CHANGES, _FICKLE_WITHIN, _FICKLE_FACTOR = 3, 2.5, 0.9
 
 
 class Trust:
@@ -22,7 +23,7 @@ class Trust:
     def __init__(self, settings: BeliefSettings) -> None:
         self.value = settings.initial_trust
         self._settings = settings
-        self._changed_at = -math.inf
+        self._changes = deque([-math.inf], maxlen=_FICKLE_CHANGES)
 
     @property
     def claim_prior(self) -> float:
@@ -46,6 +47,6 @@ class Trust:
 
     def note_change(self, now: float) -> None:
         """The sender now claims something else."""
-        if 0 <= now - self._changed_at < _FICKLE_WITHIN:
+        if 0 <= now - self._changes[0] < _FICKLE_WITHIN:
             self.value *= _FICKLE_FACTOR
-        self._changed_at = now
+        self._changes.append(now)
