@@ -52,7 +52,9 @@ def test_on_an_open_map_cars_leave_and_come_back_unseen():
     assert run.summary["cars"]["car1"]["distance_m"] < 25 * 0.55
 
 
-@pytest.mark.parametrize(("seed", "faults"), [(0, "none"), (0, "blackout"), (2, "chaos")])
+@pytest.mark.parametrize(
+    ("seed", "faults"), [(0, "none"), (12, "none"), (0, "blackout"), (2, "chaos")]
+)
 def test_four_cars_in_perfect_symmetry_all_get_through(seed, faults):
     overrides = ["tracker.safety_filter=false"]
     summary = (
@@ -62,6 +64,7 @@ def test_four_cars_in_perfect_symmetry_all_get_through(seed, faults):
     )
     assert summary["failures"] == []
     assert summary["all_finished"]
+    assert summary["duration_s"] < 20
 
 
 def crossing(**cars):

@@ -24,7 +24,7 @@ _STANDING = 0.03
 _SAME_MOMENT = 0.04
 # When all earlier cars stand, the later ones stop waiting for them one after another, by name.
 _PATIENCE, _PATIENCE_STEP, _PATIENCE_STEPS = 2.0, 0.3, 8
-_MORE_PATIENCE = 2.0
+_MORE_PATIENCE, _EDGING_LASTS = 2.0, 2.0
 _STOP_SHORT_LENGTHS, _OVERRUN_LENGTHS = 0.15, 0.15
 _QUEUE_SPACE_LENGTHS = 1.5
 
@@ -78,7 +78,7 @@ class RightOfWay:
         sides = [max(x_max - x_min, y_max - y_min) for x_min, y_min, x_max, y_max in boxes]
         self.reach = max(sides, default=0.0) + self._junctions.approach
         """No car further away than this has a bearing on the verdict."""
-        self._moved_at = math.inf
+        self._moved_at = self._stuck_at = math.inf
         self._turns: dict[str, _Turn] = {}
         self._states: Mapping[str, State] = {}
         self._earlier_states: Mapping[str, State] = {}
@@ -103,10 +103,15 @@ class RightOfWay:
         if abs(own.speed) > _STANDING or not self._moved_at <= own.stamp:
             self._moved_at = own.stamp
         elif own.stamp - self._moved_at > self._patience:
-            # Stuck: edge past the cars that stand, with no more room than at a stop line.
-            standing = (car for car, state in states.items() if abs(state.speed) <= _STANDING)
-            verdict.yielding |= self._peers.intersection(standing) - {self._name}
+            self._stuck_at = own.stamp
+        if 0 <= own.stamp - self._stuck_at < _EDGING_LASTS:
+            # Edge past the cars that stand, with no more room than at a stop line.
+            verdict.yielding.update(filter(self._is_waiting, states))
         return verdict
+
+    def _is_waiting(self, car: str) -> bool:
+        peer = car != self._name and car in self._peers
+        return peer and abs(self._states[car].speed) <= _STANDING
 
     def _where(self, car: str) -> Places:
         if car not in self._places:
@@ -180,7 +185,7 @@ class RightOfWay:
             swept = self._first_blocked(way, math.inf, course.distance)
             if first:
                 blocked = min(blocked, swept)
-            elif turn and blocked == math.inf and swept < math.inf:
+            elif turn and blocked == math.inf and (swept < math.inf or self._is_waiting(car)):
                 verdict.yielding.add(car)
             verdict.stop_at = min(verdict.stop_at, blocked - _STOP_SHORT_LENGTHS * length)
         entry = lanes[0][1] + self._junctions.stretches[lanes[0][0]][0]
