@@ -7,7 +7,6 @@ import numpy as np
 from giveway.game import Game, Player, Route, Solution, Type
 from giveway.world import Array
 from giveway.world.free_driving import on_path
-from giveway.world.path import HEADING
 
 
 class WarmStart:
@@ -56,12 +55,11 @@ def free_driving(game: Game, player: Player, kind: Type, speed: float | None = N
     distance, offset, angle, _ = on_path(path, x, y, facing, velocity, route.distance)
     goal = route.speed if speed is None else speed
     rate, max_accel, max_bend = 0.6 / wheelbase, player.max_accel, math.tan(player.max_steer)
-    heading, controls = path.table[:, HEADING].item, []
-    last = heading(path.index(distance))
+    last, controls = path.heading(distance), []
     for _ in range(game.horizon):
         step = velocity * dt
         distance += step
-        ahead = heading(path.index(distance))
+        ahead = path.heading(distance)
         turn = ahead - last - step * rate * (rate * (offset - route.offset) + 2 * angle)
         bend = min(max(wheelbase * turn / step, -max_bend), max_bend) if step > 1e-6 else 0.0
         offset += step * math.sin(angle)

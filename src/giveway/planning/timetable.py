@@ -211,9 +211,10 @@ def _drivable(path: Path, vehicle: Vehicle, offset: float) -> Path:
     )
     steering_per_metre = np.maximum(0.5 * np.abs(ahead - behind), 1e-9)
     caps = np.minimum(
-        bend_speeds(path, vehicle), _RESERVE * vehicle.max_steer_rate / steering_per_metre
+        bend_speeds(path, vehicle.max_lateral_accel),
+        _RESERVE * vehicle.max_steer_rate / steering_per_metre,
     )
-    table[:, SPEED_CAP] = braking_for(caps, path, vehicle)
+    table[:, SPEED_CAP] = braking_for(caps, path, vehicle.max_accel)
     return Path(table, path.spacing)
 
 

@@ -1,5 +1,6 @@
 """Runs a scenario's components in one process, on a simulated clock."""
 
+import gc
 import heapq
 from collections import defaultdict
 from collections.abc import Sequence
@@ -14,6 +15,8 @@ from giveway.sim.metrics import Referee
 
 # Cars stand still for this long first, as in `fleet`, so that every filter has settled.
 SETTLING_TIME = 0.5
+# Messages form no cycles, and looking for some after every 700 takes up to a tenth of a run.
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 class Observer(Protocol):
@@ -35,8 +38,10 @@ class Lockstep:
         self.now = 0.0
         self._observers = observers
         self._resources = ExitStack()
-        self._listeners: dict[str, list[tuple[int, bool]]] = defaultdict(list)
-        for index, part in enumerate(parts(scenario)):
+        self._inboxes: list[dict[str, Any]] = []
+        self._samplers: dict[str, list[dict[str, Any]]] = defaultdict(list)
+        self._collectors: dict[str, list[dict[str, Any]]] = defaultdict(list)
+        for part in parts(scenario):
             component = self.components[part] = build(scenario, part)
             if close := getattr(component, "close", None):
                 self._resources.callback(close)
@@ -44,13 +49,18 @@ class Lockstep:
                 ignore_deadlines()
             if expect_run_at := getattr(component, "expect_run_at", None):
                 expect_run_at(SETTLING_TIME)
+            self._inboxes.append({})
             for channel in component.inputs:
-                self._listeners[channel.topic].append((index, channel.delivery is Delivery.SAMPLE))
+                listeners = (
+                    self._samplers if channel.delivery is Delivery.SAMPLE else self._collectors
+                )
+                listeners[channel.topic].append(self._inboxes[-1])
         self._parts = list(self.components.items())
-        self._inboxes: list[dict[str, list[Any]]] = [{} for _ in self._parts]
         self._due = [(0, index) for index in range(len(self._parts))]
 
     def __enter__(self) -> "Lockstep":
+        self._resources.callback(gc.set_threshold, *gc.get_threshold())
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -70,7 +80,8 @@ class Lockstep:
             part, component = self._parts[index]
             heapq.heapreplace(self._due, (due + round(component.period * 1e9), index))
             self.now = due / 1e9
-            inbox, self._inboxes[index] = self._inboxes[index], {}
+            inbox = self._inboxes[index].copy()
+            self._inboxes[index].clear()
             for observer in self._observers:
                 observer.stepping(part, self.now, inbox)
             for channel, message in component.step(self.now, inbox):
@@ -79,12 +90,11 @@ class Lockstep:
 
     def publish(self, channel: Channel[Any], message: Any) -> None:
         """Send a message, from a component or from outside."""
-        topic = channel.topic
-        for index, newest_only in self._listeners.get(topic, ()):
-            if newest_only:
-                self._inboxes[index][topic] = [message]
-            else:
-                self._inboxes[index].setdefault(topic, []).append(message)
+        topic, alone = channel.topic, (message,)
+        for inbox in self._samplers.get(topic, ()):
+            inbox[topic] = alone
+        for inbox in self._collectors.get(topic, ()):
+            inbox.setdefault(topic, []).append(message)
         self.referee.observe(topic, message)
         for observer in self._observers:
             observer.published(channel, self.now, message)

@@ -8,7 +8,7 @@ from random import Random
 
 from giveway.bus.messages import Intention, Trajectory
 from giveway.config.faults import FalseIntention, Spoof
-from giveway.world import Array, Path, RoadMap, Vehicle
+from giveway.world import Path, RoadMap, Route, Vehicle
 from giveway.world.free_driving import drive_freely, in_map_frame, on_path
 
 _LIE_LASTS = 3.0
@@ -47,51 +47,48 @@ class Liar:
         if self._speed is not None:
             lie.speed = self._speed
         lie.weights = self._weights or truth.weights
-        if _has_usable_plan(truth) and self._road.route_fault(lie.route) is None:
-            lie.plan = self._plan_for(lie)
+        if _is_usable(truth) and self._road.route_fault(lie.route) is None:
+            path, goal = self._road.path(lie.route, self._vehicle), (lie.speed, lie.offset)
+            lie.plan = _made_up(truth.plan, path, self._vehicle, goal, lie.weights.eagerness)
         return lie
 
     def _invent(self, truth: Intention) -> None:
         self._invented_at = truth.stamp
         self._speed = self._stream.uniform(0, self._vehicle.max_speed)
         self._weights = truth.weights.scaled(10 ** self._stream.uniform(-1, 1))
-        if _has_usable_plan(truth):
-            here = self._road.lanes_at(*truth.plan.states[0, :3].tolist())
-            routes = self._road.routes_onward(here, 3 * self._vehicle.max_speed)
+        if _is_usable(truth):
+            routes = _routes_open(self._road, truth.plan, 3 * self._vehicle.max_speed)
             self._route = self._stream.choice(routes) if routes else None
 
-    def _plan_for(self, lie: Intention) -> Trajectory:
-        plan, path = lie.plan, self._road.path(lie.route, self._vehicle)
-        goal, steps = (lie.speed, lie.offset), min(len(plan.states) - 1, 15)
-        start = tuple(plan.states[0].tolist())
-        states = _made_up(path, self._vehicle, start, goal, lie.weights.eagerness, plan.dt, steps)
-        return Trajectory(plan.start, plan.dt, states)
 
-
+# These three are cached, since every receiver in a simulated fleet is told the same lie.
 @lru_cache(maxsize=512)
 def _made_up(
-    path: Path,
-    vehicle: Vehicle,
-    start: tuple[float, ...],
-    goal: tuple[float, float],
-    eagerness: float,
-    dt: float,
-    steps: int,
-) -> Array:
-    """Cached, since every receiver in a simulated fleet is told the same lie."""
-    place = on_path(path, *start[:4])
-    return in_map_frame(path, drive_freely(path, vehicle, place, goal, eagerness, dt, steps))
+    truth: Trajectory, path: Path, vehicle: Vehicle, goal: tuple[float, float], eagerness: float
+) -> Trajectory:
+    place, steps = on_path(path, *truth.states[0].tolist()), min(len(truth.states) - 1, 15)
+    states = drive_freely(path, vehicle, place, goal, eagerness, truth.dt, steps)
+    return Trajectory(truth.start, truth.dt, in_map_frame(path, states))
 
 
-def _has_usable_plan(message: Intention) -> bool:
+@lru_cache(maxsize=256)
+def _routes_open(road: RoadMap, plan: Trajectory, length: float) -> list[Route]:
+    return road.routes_onward(road.lanes_at(*plan.states[0, :3].tolist()), length)
+
+
+@lru_cache(maxsize=256)
+def _is_usable_plan(plan: Trajectory) -> bool:
+    return len(plan.states) > 1 and 0 < plan.dt < 10 and math.hypot(*plan.states[0].tolist()) < 1e7
+
+
+def _is_usable(message: Intention) -> bool:
     """An earlier fault may have damaged the message."""
-    plan = message.plan
+    weights = message.weights
     return (
-        len(plan.states) > 1
-        and 0 < plan.dt < 10
-        and math.hypot(*plan.states[0].tolist()) < 1e7
+        _is_usable_plan(message.plan)
         and abs(message.speed) + abs(message.offset) < 1e7
-        and all(0 < weight < math.inf for weight in message.weights)
+        and sum(weights) < math.inf
+        and min(weights) > 0
     )
 
 

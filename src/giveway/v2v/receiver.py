@@ -3,11 +3,13 @@
 import math
 from collections import Counter
 from dataclasses import dataclass
+from functools import lru_cache
 from operator import sub
+from typing import NamedTuple
 
 import numpy as np
 
-from giveway.bus.messages import MAX_SVO, Intention
+from giveway.bus.messages import MAX_SVO, Intention, Trajectory
 from giveway.config import Scenario
 from giveway.config.weights import MAX_WEIGHT, MIN_WEIGHT
 from giveway.world import Vehicle
@@ -76,8 +78,10 @@ class Receiver:
         link = self._links.get(message.sender)
         if link is None:
             return "unknown_sender"
-        numbers = (message.stamp, message.expiry, message.speed, message.offset, message.svo)
-        if not all(map(math.isfinite, (*numbers, *message.weights))):
+        times = message.stamp + message.expiry
+        if not math.isfinite(
+            sum(message.weights, times + message.speed + message.offset + message.svo)
+        ):
             return "non_finite"
         if self._valid_until(message) < now:
             return "stale"
@@ -86,7 +90,7 @@ class Receiver:
         if not self._spend_token(link, now):
             return "over_rate"
         plan = message.plan
-        if not (math.isfinite(plan.start + plan.dt + float(np.vdot(plan.states, plan.states)))):
+        if not math.isfinite(plan.start + plan.dt + _extent(plan).size):
             return "non_finite"
         return None if self._is_plausible(now, message) else "implausible"
 
@@ -119,16 +123,36 @@ class Receiver:
         sized = 2 <= len(plan.states) <= MAX_PLAN_ROWS and 0.005 <= plan.dt <= 1.0
         if not sized or abs(plan.start - message.stamp) > 2.0:
             return False
-        xs, ys, _, speeds = plan.states.T.tolist()
+        _, x, y, speed, step = _extent(plan)
         x_min, y_min, x_max, y_max = self._bounds
         slack, top_speed = 3 * vehicle.length, 1.5 * vehicle.max_speed
-        steps = map(math.hypot, map(sub, xs[1:], xs), map(sub, ys[1:], ys))
-        return bool(
-            x_min - slack <= xs[0] <= x_max + slack
-            and y_min - slack <= ys[0] <= y_max + slack
-            and -top_speed <= min(speeds) <= max(speeds) <= top_speed
-            and max(steps) <= top_speed * plan.dt
+        return (
+            x_min - slack <= x <= x_max + slack
+            and y_min - slack <= y <= y_max + slack
+            and speed <= top_speed
+            and step <= top_speed * plan.dt
         )
+
+
+class _Extent(NamedTuple):
+    """A plan's sum of squares, where it begins, its highest speed and its longest step."""
+
+    size: float
+    x: float = 0.0
+    y: float = 0.0
+    speed: float = 0.0
+    step: float = 0.0
+
+
+@lru_cache(maxsize=256)
+def _extent(plan: Trajectory) -> _Extent:
+    """Cached, since every receiver in a simulated fleet gets the same plan."""
+    size = float(np.vdot(plan.states, plan.states))
+    if not (math.isfinite(size) and 2 <= len(plan.states) <= MAX_PLAN_ROWS):
+        return _Extent(size)
+    xs, ys, _, speeds = plan.states.T.tolist()
+    steps = map(math.hypot, map(sub, xs[1:], xs), map(sub, ys[1:], ys))
+    return _Extent(size, xs[0], ys[0], max(map(abs, speeds)), max(steps))
 
 
 def _conflict(held: Intention, message: Intention) -> str | None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from giveway.world.geometry import Array, wrap_angle
-from giveway.world.path import HEADING, Path
+from giveway.world.path import Path
 from giveway.world.vehicle import Vehicle
 
 # A lateral error fades over a few wheelbases, with little overshoot.
@@ -29,8 +29,7 @@ def on_path(
 ) -> OnPath:
     """A state's coordinates on `path`, searched `near` an arc length if one is known."""
     distance, offset = path.project(x, y, near)
-    angle = wrap_angle(heading - path.table.item(path.index(distance), HEADING))
-    return OnPath(distance, offset, angle, speed)
+    return OnPath(distance, offset, wrap_angle(heading - path.heading(distance)), speed)
 
 
 def drive_freely(

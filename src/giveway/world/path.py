@@ -1,7 +1,8 @@
 """A curve to drive along, with the room on each side of it."""
 
 import math
-from functools import cached_property
+from array import array
+from copy import copy
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,8 +30,11 @@ class Path:
         self.spacing = float(spacing)
         self.length = self.spacing * (len(self.table) - 1)
         self.distances: Array = self.spacing * np.arange(len(self.table), dtype=np.float64)
-        self._speed_caps: list[float] = self.table[:, SPEED_CAP].tolist()
         self._points = self.table[:, X] + 1j * self.table[:, Y]
+        # Single numbers come out of these several times as fast as out of the table.
+        self._x, self._y, self._headings, self._left, self._right, self._speed_caps = (
+            array("d", column.tobytes()) for column in self.table.T
+        )
 
     @classmethod
     def through(
@@ -61,34 +65,27 @@ class Path:
         passes a place twice gives the right pass.
         """
         if near is None:
-            return self.project_between(x, y, 0, len(self.table))
+            return self.project_between(x, y, 0, len(self._x))
         # Sliding along the tangent settles in a step or two, sooner than any array search.
-        rows, spacing = self._rows, self.spacing
-        index = self.index(near)
-        first, last = max(index - _NEAR_ROWS, 0), min(index + _NEAR_ROWS, len(rows) - 1)
+        spacing, start = self.spacing, self.index(near)
+        index = start
         for _ in range(4):
-            path_x, path_y, cos, sin = rows[index]
-            dx, dy = x - path_x, y - path_y
+            dx, dy, heading = x - self._x[index], y - self._y[index], self._headings[index]
+            cos, sin = math.cos(heading), math.sin(heading)
             ahead = dx * cos + dy * sin
             if -spacing < ahead < spacing:
                 return index * spacing + ahead, dy * cos - dx * sin
-            if not first <= index + ahead / spacing <= last:
+            row = index + ahead / spacing
+            if not (-_NEAR_ROWS <= row - start <= _NEAR_ROWS and 0 <= row <= len(self._x) - 1):
                 break
-            index += round(ahead / spacing)
-        return self.project_between(x, y, first, last + 1)
-
-    @cached_property
-    def _rows(self) -> list[list[float]]:
-        x, y, heading = self.table[:, :3].T
-        rows: list[list[float]] = np.array([x, y, np.cos(heading), np.sin(heading)]).T.tolist()
-        return rows
+            index = round(row)
+        return self.project_between(x, y, max(start - _NEAR_ROWS, 0), start + _NEAR_ROWS + 1)
 
     def project_between(self, x: float, y: float, first: int, last: int) -> tuple[float, float]:
         """`project`, searching only the rows from `first` up to `last`."""
-        index = first + int(np.abs(self._points[first:last] - complex(x, y)).argmin())
-        path_x, path_y, heading = self.table[index, :3].tolist()
+        index = first + int(abs(self._points[first:last] - complex(x, y)).argmin())
+        dx, dy, heading = x - self._x[index], y - self._y[index], self._headings[index]
         cos, sin = math.cos(heading), math.sin(heading)
-        dx, dy = x - path_x, y - path_y
         return index * self.spacing + dx * cos + dy * sin, dy * cos - dx * sin
 
     def index(self, distance: float) -> int:
@@ -97,6 +94,10 @@ class Path:
             return int(distance / self.spacing + 0.5)
         return len(self.table) - 1 if distance > 0.0 else 0
 
+    def heading(self, distance: float) -> float:
+        """The unwrapped heading of the row nearest to an arc length."""
+        return self._headings[self.index(distance)]
+
     def speed_cap(self, distance: float) -> float:
         """The highest sensible speed at an arc length."""
         return self._speed_caps[self.index(distance)]
@@ -104,7 +105,7 @@ class Path:
     def room(self, distance: float) -> tuple[float, float]:
         """The corridor's extent to the left and to the right at an arc length."""
         row = self.index(distance)
-        return self.table.item(row, LEFT), self.table.item(row, RIGHT)
+        return self._left[row], self._right[row]
 
     def pose(self, distance: float, offset: float = 0.0) -> Pose:
         """The pose at an arc length, `offset` metres to the left."""
@@ -125,10 +126,16 @@ class Path:
 
     def ending_at(self, distance: float, braking: float) -> "Path":
         """The same curve, with speed caps that bring a car to a stop at an arc length."""
-        table = self.table.copy()
         stoppable = np.sqrt(2 * braking * np.maximum(distance - self.distances, 0.0))
-        np.minimum(table[:, SPEED_CAP], stoppable, out=table[:, SPEED_CAP])
-        return Path(table, self.spacing)
+        return self.with_speed_caps(np.minimum(self.table[:, SPEED_CAP], stoppable))
+
+    def with_speed_caps(self, caps: Array) -> "Path":
+        """The same curve with other speed caps (M,), which must be finite."""
+        path = copy(self)
+        path.table = self.table.copy()
+        path.table[:, SPEED_CAP] = caps
+        path._speed_caps = array("d", path.table[:, SPEED_CAP].tobytes())
+        return path
 
     def curvatures(self) -> Array:
         """Signed curvature (M,) in 1/m."""

@@ -13,7 +13,7 @@ from giveway.files.errors import suggest
 from giveway.world.geometry import Array, arc_lengths, wrap_angle
 from giveway.world.lane_grid import LaneGrid
 from giveway.world.map_file import MAX_LANE_WIDTHS, MapFile
-from giveway.world.path import HEADING, LEFT, NO_SPEED_CAP, RIGHT, SPEED_CAP, Path
+from giveway.world.path import LEFT, NO_SPEED_CAP, RIGHT, Path
 from giveway.world.vehicle import Vehicle
 
 Route = tuple[str, ...]
@@ -65,7 +65,7 @@ class RoadMap:
         self.lanes = build_lanes(spec, document)
         for lane in self.lanes.values():
             self._link(lane, document)
-        self.path = lru_cache(maxsize=2048)(self._path)
+        self._paths = lru_cache(maxsize=1024)(self._path)
         self.route_fault = lru_cache(maxsize=4096)(self._route_fault)
         self._stretch = lru_cache(maxsize=4096)(self._blend)
 
@@ -84,6 +84,10 @@ class RoadMap:
 
     def bounds(self) -> tuple[float, float, float, float]:
         """x_min, y_min, x_max, y_max of all lanes' edges."""
+        return self._bounds
+
+    @cached_property
+    def _bounds(self) -> tuple[float, float, float, float]:
         points = np.vstack([edge for lane in self.lanes.values() for edge in lane.path.edges()])
         (x_min, y_min), (x_max, y_max) = points.min(axis=0).tolist(), points.max(axis=0).tolist()
         return x_min, y_min, x_max, y_max
@@ -94,10 +98,9 @@ class RoadMap:
         for name, first, last in self._grid.near(x, y):
             lane = self.lanes[name]
             distance, room = lane._locate(x, y, first, last)
-            if room >= -0.1 * lane.width:
-                direction = lane.path.table.item(lane.path.index(distance), HEADING)
-                if abs(wrap_angle(heading - direction)) < math.pi / 3:
-                    found[lane.name] = distance
+            angle = wrap_angle(heading - lane.path.heading(distance))
+            if room >= -0.1 * lane.width and abs(angle) < math.pi / 3:
+                found[lane.name] = distance
         return found
 
     def routes_onward(self, lanes: Collection[str], length: float) -> list[Route]:
@@ -134,8 +137,12 @@ class RoadMap:
                 return f"lane {before!r} does not lead to {after!r}; {suggest('', options)}"
         return None
 
-    def _path(self, route: Route, vehicle: Vehicle) -> Path:
+    def path(self, route: Route, vehicle: Vehicle) -> Path:
         """The route as one path, whose corridor takes in the lanes beside it."""
+        # Comparing whole profiles would take longer than most of what is done with a path.
+        return self._paths(route, vehicle.length, vehicle.max_accel, vehicle.max_lateral_accel)
+
+    def _path(self, route: Route, length: float, accel: float, lateral_accel: float) -> Path:
         stretches: list[list[Lane]] = []
         for lane in (self.lanes[name] for name in route):
             if stretches and lane.name in stretches[-1][-1].neighbours:
@@ -145,9 +152,11 @@ class RoadMap:
         rows = np.vstack([self._stretch(lanes[0], lanes[-1]) for lanes in stretches])
         spacing = min(self.lanes[name].width for name in route) / _SAMPLES_PER_WIDTH
         path = Path.through(rows[:, :2], spacing, rows[:, 2], rows[:, 3])
-        table = path.table.copy()
-        table[:, SPEED_CAP] = _speed_caps(path, vehicle, not self.lanes[route[-1]].next)
-        return Path(table, path.spacing)
+        caps = bend_speeds(path, lateral_accel)
+        if not self.lanes[route[-1]].next:
+            # The car stops with its nose at the road's end.
+            caps[path.index(path.length - 1.5 * length) :] = 0.0
+        return path.with_speed_caps(braking_for(caps, path, accel))
 
     def _blend(self, first: Lane, last: Lane) -> Array:
         """Rows of x, y, left, right along a lane, changing to `last` about its middle."""
@@ -222,23 +231,15 @@ def _outline(lane: Lane, shares: Array) -> Array:
     return np.column_stack([np.interp(shares * path.length, path.distances, c) for c in columns])
 
 
-def _speed_caps(path: Path, vehicle: Vehicle, road_ends: bool) -> Array:
-    """The speed at which a car takes each bend, and stops with its nose at the road's end."""
-    caps = bend_speeds(path, vehicle)
-    if road_ends:
-        caps[path.index(path.length - 1.5 * vehicle.length) :] = 0.0
-    return braking_for(caps, path, vehicle)
-
-
-def bend_speeds(path: Path, vehicle: Vehicle) -> Array:
-    """The speed at each row of a path that takes all of the vehicle's lateral acceleration."""
-    caps = np.sqrt(vehicle.max_lateral_accel / np.maximum(np.abs(path.curvatures()), 1e-9))
+def bend_speeds(path: Path, lateral_accel: float) -> Array:
+    """The speed at each row of a path that takes this lateral acceleration."""
+    caps = np.sqrt(lateral_accel / np.maximum(np.abs(path.curvatures()), 1e-9))
     return np.asarray(np.minimum(caps, NO_SPEED_CAP), dtype=np.float64)
 
 
-def braking_for(caps: Array, path: Path, vehicle: Vehicle) -> Array:
+def braking_for(caps: Array, path: Path, accel: float) -> Array:
     """Speed caps along a path, lowered so that each can be reached from those before it."""
     # Braking gently from v to the cap ahead takes (v^2 - cap^2) / 2a metres.
-    gain = vehicle.max_accel * path.distances
+    gain = accel * path.distances
     reachable = np.minimum.accumulate((caps**2 + gain)[::-1])[::-1] - gain
     return np.sqrt(np.maximum(reachable, 0.0))
