@@ -8,6 +8,7 @@ from giveway.files import InputError
 from giveway.sim.lockstep import simulate
 from giveway.sim.playback import Playback
 from tests.maps.files import FORK, changed, public
+from tests.runs import Run
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
@@ -45,6 +46,17 @@ def test_a_planner_that_ignores_the_others_hits_one(tmp_path):
     assert simulate(load_scenario(file, planner="solo"))["collisions"] == 1
     careful = simulate(load_scenario(file))
     assert careful["failures"] == ["ego did not reach its goal"]
+
+
+def test_the_ego_does_not_brake_just_before_a_goal_that_asks_for_speed(tmp_path):
+    file = changed(FORK, tmp_path, "<intervalStart>12<", "<intervalStart>8<")
+    file = changed(
+        file, tmp_path, "4</intervalStart><intervalEnd>9<", "9</intervalStart><intervalEnd>14<"
+    )
+    run = Run(load_scenario(file)).finish()
+    assert run.summary["failures"] == []
+    speeds = [state.speed for state in run.of("ego", "truth")[-20:]]
+    assert max(speeds) - speeds[-1] < 0.2
 
 
 def test_a_recorded_car_is_there_only_while_it_was_recorded():

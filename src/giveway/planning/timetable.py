@@ -123,6 +123,13 @@ class Timetable(Navigator):
         fast = (
             max(min(fast, self._way.speed_cap(max(near, distance))), slow) if goal.areas else fast
         )
+        in_time = far - distance >= speed * (opens - time)
+        if goal.areas and near - distance < _SOONEST * speed and in_time:
+            # It is about to pass through, and a cubic could only slow it down.
+            return 0.0, min(max(speed, slow), fast)
+        if goal.areas and near > distance:
+            lost = self._lost_in_bends(distance, near, (near - distance) / latest)
+            near, far = near + lost, far + lost
         # What the car would do without a goal is always a candidate, as far as the goal allows.
         free = np.linspace(speed, car.speed, 5)
         finals = np.clip(np.concatenate([free, np.linspace(slow, fast, 25)]), max(slow, 0.0), fast)
@@ -134,6 +141,12 @@ class Timetable(Navigator):
         accel = float(((6 * surplus - 2 * gain) / seconds)[best])
         wanted = speed + _RESPONSE_SECONDS * min(accel, _MOST_HASTE)
         return float(costs[best]), min(max(wanted, 0.0), car.vehicle.max_speed)
+
+    def _lost_in_bends(self, begin: float, end: float, speed: float) -> float:
+        """The metres that a car at `speed` would have gone on while it slows for bends."""
+        way = self._way
+        caps = way.table[way.index(begin) : way.index(end), SPEED_CAP]
+        return float(way.spacing * np.maximum(speed / np.maximum(caps, 1.0) - 1, 0.0).sum())
 
     def _times(self, goal: GoalState) -> Interval:
         return self._problem.seconds(goal.steps[0]), self._problem.seconds(goal.steps[1])
