@@ -137,3 +137,15 @@ def test_a_simulation_does_not_start_beside_a_real_driver(lab):
     assert fleet.wait() == 2
     assert "/limo_base" in fleet.stderr
     assert {twist.linear.x for twist in commands} == {0.0}
+
+
+def test_a_simulation_ends_when_a_real_driver_appears(lab):
+    fleet = lab.giveway("fleet", lab.write("s.yaml", SCRIPTED))
+    commands = lab.listen(Twist, "/one/cmd_vel")
+    commands.next(lambda twist: twist.linear.x > 0)
+    driver = lab.other_node("limo_base")
+    driver.create_subscription(Twist, "/one/cmd_vel", lambda _: None, 10)
+    driver.create_publisher(Odometry, "/one/odom", 10)
+    assert fleet.wait() == 2
+    assert "/limo_base" in fleet.stderr
+    assert commands[-1].linear.x == 0

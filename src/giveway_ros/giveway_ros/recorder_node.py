@@ -22,8 +22,10 @@ from giveway_ros.estop import EmergencyStop
 from giveway_ros.feed import Feed
 from giveway_ros.ports import Outlet, decode_or_none
 from giveway_ros.starter import Starter
+from giveway_ros.strangers import refuse_strangers
 
 _FLUSH_EVERY = 0.5
+_LOOK_ROUND_EVERY = 0.5
 _LAST_WORDS = 0.1
 
 
@@ -47,7 +49,9 @@ class RecorderNode:
         self._referee = Referee(scenario)
         self._judged = set(self._referee.inputs)
         self._bag = BagWriter(out / "bag", scenario) if out else None
-        self._born, self._flushed = clock(), time.monotonic()
+        self._scenario = scenario
+        self._born = clock()
+        self._flushed = self._looked_round = time.monotonic()
         self._estop = EmergencyStop(node)
         self._diagnostics = Outlet(node, topics.DIAGNOSTICS)
         self._run = Outlet(node, topics.RUN) if part.car is None else None
@@ -66,7 +70,11 @@ class RecorderNode:
         self._estop.take()
         self._take()
         now = self.clock()
-        if self._run and self._starter and self._starter.may_start():
+        starts = self._starter is not None and self._starter.may_start()
+        if self._run and (starts or time.monotonic() - self._looked_round >= _LOOK_ROUND_EVERY):
+            self._looked_round = time.monotonic()
+            refuse_strangers(self.node, self._scenario)
+        if self._run and starts:
             self._run.send(RunControl(now, running=True))
             self._starter = None
             self.node.get_logger().info("all nodes are ready: go")
