@@ -6,7 +6,7 @@ import random
 import pytest
 
 from giveway.config import load_scenario
-from giveway.config.loading import parse_fault_profile
+from giveway.config.fault_profiles import parse_fault_profile
 from giveway.files import InputError, find_shipped, parse_document
 from giveway.files.tables import write_csv
 from giveway.studies import load_study

@@ -19,7 +19,6 @@ _CONSTANT_MOTION_PRIOR, _CONSTANT_MOTION_SPREAD = 0.03, 2.0
 _INDEPENDENT_WINDOWS = 2.0
 _UNRELATED_ROUTE_SUPPORT = 0.05
 _LEAST_PUBLISHED = 0.002
-_MOVING = 0.05
 # For this long after a claim has changed, the game's prediction is still that of the old one.
 _CYCLES_THROUGH_PLANNER = 2
 
@@ -34,9 +33,9 @@ class BayesEstimator:
         self._under_way = False
 
     def update(self, evidence: Evidence) -> list[RivalBelief]:
-        """Cars that wait for the start give away nothing about what they will do."""
+        """The belief about each other car that is seen."""
         states = evidence.states
-        self._under_way = self._under_way or any(abs(s.speed) > _MOVING for s in states.values())
+        self._under_way = self._under_way or evidence.shows_motion
         return [
             rival.update(evidence, self._under_way)
             for name, rival in self._filters.items()

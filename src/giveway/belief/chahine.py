@@ -19,7 +19,6 @@ from giveway.solvers import Solver
 from giveway.world import Array
 
 _DISPARITY_OFFSET = 1e-6
-_MOVING = 0.05
 
 
 def disparity(predicted: Array, observed: Array, floor: float) -> float:
@@ -73,7 +72,7 @@ class ChahineEstimator:
     def update(self, evidence: Evidence) -> list[RivalBelief]:
         """The paper has no trust apart from the claim's probability, which stands in for it."""
         states, episode = evidence.states, self._episode
-        self._under_way = self._under_way or any(abs(s.speed) > _MOVING for s in states.values())
+        self._under_way = self._under_way or evidence.shows_motion
         if episode and states.keys() == episode.first.states.keys():
             episode.states.append(dict(states))
             elapsed = (evidence.now - episode.first.now) / self._settings.window

@@ -7,6 +7,8 @@ from typing import Protocol
 from giveway.bus.messages import Intention, Predictions, RivalBelief, State, Trajectory
 from giveway.world import Route
 
+_MOVING = 0.05
+
 
 @dataclass(slots=True)
 class Evidence:
@@ -26,6 +28,11 @@ class Evidence:
     """This car's last plan, unless it is stale or says to stop."""
     forecast: Predictions | None = None
     """The message that `predictions` come from, unchecked, with its probabilities."""
+
+    @property
+    def shows_motion(self) -> bool:
+        """Cars that all wait for the start give away nothing about what they will do."""
+        return any(abs(state.speed) > _MOVING for state in self.states.values())
 
 
 class Estimator(Protocol):

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from giveway.cli.main import BAD_INPUT
+from giveway.cli.run_options import add_set_option
 
 if TYPE_CHECKING:
     from giveway.checking import Findings
@@ -21,13 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("files", metavar="FILE", nargs="*", help=f"a {kinds} file, or a shipped name")
     add("--vehicle", metavar="NAME_OR_FILE", help="name the bends of a map that it cannot take")
     add("--faults", metavar="NAME_OR_FILE", help="check a scenario with this fault profile")
-    add(
-        "--set",
-        metavar="KEY=VALUE",
-        action="append",
-        default=[],
-        help="change a scenario, or place a map as in map.scale=0.1; may be repeated",
-    )
+    add_set_option(parser, "change a scenario, or place a map as in map.scale=0.1")
     add("--out", metavar="PICTURE", type=Path, help="PNG, SVG or PDF (a map's default: in runs/)")
     add("--no-draw", action="store_true", help="write no picture of a map")
     add("--schemas", metavar="DIR", type=Path, help="write the formats' JSON Schemas here")

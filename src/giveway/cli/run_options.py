@@ -32,14 +32,14 @@ def add_run_options(parser: argparse.ArgumentParser) -> None:
     add("--map", metavar="NAME_OR_FILE", help="for traffic: a shipped map, or a map file")
     add("--vehicle", metavar="NAME_OR_FILE", help="for traffic: limo, ucar, f1tenth, ... or a file")
     add("--cars", metavar="N", type=int, help="for traffic: how many")
-    add(
-        "--set",
-        metavar="KEY=VALUE",
-        action="append",
-        default=[],
-        help="change the scenario, as in cars.ego.speed=0.6; may be repeated",
-    )
+    add_set_option(parser, "change the scenario, as in cars.ego.speed=0.6")
     add("--json", action="store_true", help="print the summary as JSON, and nothing else")
+
+
+def add_set_option(parser: argparse.ArgumentParser, effect: str) -> None:
+    """Add `--set`, which has this effect."""
+    text = f"{effect}; may be repeated"
+    parser.add_argument("--set", metavar="KEY=VALUE", action="append", default=[], help=text)
 
 
 def scenario_from(args: argparse.Namespace) -> "Scenario":

@@ -6,6 +6,8 @@ import math
 import sys
 from pathlib import Path
 
+from giveway.cli.run_options import add_set_option
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the options."""
@@ -13,13 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("study", metavar="STUDY", help="a shipped study, such as liars, or a file")
     add("--out", metavar="DIR", type=Path, help="it goes on from here (default: runs/study-NAME)")
     add("--seeds", metavar="N", type=int, help="how many, in place of the file's number")
-    add(
-        "--set",
-        metavar="KEY=VALUE",
-        action="append",
-        default=[],
-        help="change every scenario, after the study's own changes; may be repeated",
-    )
+    add_set_option(parser, "change every scenario, after the study's own changes")
     add("--jobs", metavar="N", type=int, help="local processes (default: one for each core)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add("--json", action="store_true", help="print the estimates as JSON, and nothing else")

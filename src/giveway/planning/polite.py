@@ -10,33 +10,21 @@ from dataclasses import replace
 from giveway.bus.messages import Hypothesis
 from giveway.config import Scenario
 from giveway.config.replicas import fixed_hypotheses
-from giveway.game import Game, Player, Solution
+from giveway.game import Game, Player
 from giveway.planning.search import Search
-from giveway.planning.situation import Budget, Decision, Rival, Situation
+from giveway.planning.situation import Decision, Rival, Situation
 from giveway.planning.strategies import Bayesian
-from giveway.world import Array
 
 _LEAST_PROBABILITY = 1e-3
+# A likely replica's cost dwarfs this car's, which a usual tolerance would leave unsolved.
 _TOLERANCE = 3e-5
-
-
-class PatientSearch(Search):
-    """A likely replica's cost dwarfs this car's, which a usual tolerance would leave unsolved."""
-
-    def _solve(self, game: Game, guess: Array, budget: Budget) -> Solution:
-        limits = budget.limits(self._settings.max_iterations)
-        solution = self._solver.solve(game, guess=guess, starts=1, tolerance=_TOLERANCE, **limits)
-        budget.effort.append(solution.iterations)
-        return solution
 
 
 class Polite(Bayesian):
     """The likelier a hypothesis, the more of the avoiding this car takes off its replica."""
 
     def __init__(self, scenario: Scenario, name: str) -> None:
-        super().__init__(scenario, name)
-        self._search.close()
-        self._search = PatientSearch(self._settings)
+        super().__init__(scenario, name, Search(scenario.cars[name].planner, _TOLERANCE))
         self._fixed = fixed_hypotheses(scenario, name)
 
     def types(self, rival: Rival) -> list[Hypothesis]:

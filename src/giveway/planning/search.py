@@ -19,8 +19,9 @@ _REST, _IN_TROUBLE = 2, 3.0
 class Search:
     """The first player is this car. Each game starts from the last one's solution."""
 
-    def __init__(self, settings: PlannerSettings) -> None:
+    def __init__(self, settings: PlannerSettings, tolerance: float = _TOLERANCE) -> None:
         self._settings = settings
+        self._tolerance = tolerance
         self._solver = Solver(workers=settings.workers)
         self._solver.warm_up()
         self._warm = WarmStart()
@@ -50,7 +51,9 @@ class Search:
 
     def _solve(self, game: Game, guess: Array, budget: Budget) -> Solution:
         limits = budget.limits(self._settings.max_iterations)
-        solution = self._solver.solve(game, guess=guess, starts=1, tolerance=_TOLERANCE, **limits)
+        solution = self._solver.solve(
+            game, guess=guess, starts=1, tolerance=self._tolerance, **limits
+        )
         budget.effort.append(solution.iterations)
         return solution
 

@@ -20,13 +20,13 @@ _FOLLOWER_INSISTENCE, _TAILGATER_INSISTENCE = 0.2, 100.0
 class Bayesian:
     """Answers the whole belief."""
 
-    def __init__(self, scenario: Scenario, name: str) -> None:
+    def __init__(self, scenario: Scenario, name: str, search: Search | None = None) -> None:
         self._car = scenario.cars[name]
         self._settings = self._car.planner
         self._road = scenario.road
         self._maker = GameMaker(scenario, name)
         self._lanes = LaneChooser(scenario, name)
-        self._search = Search(self._settings)
+        self._search = search or Search(self._settings)
 
     def types(self, rival: Rival) -> list[Hypothesis]:
         """The rival's types in the game, with probabilities that sum to one; none to ignore it."""

@@ -71,10 +71,11 @@ class ProximitySearch(Search):
 class SocialValue(Bayesian):
     """Each car's own cost is weighted by its orientation."""
 
+    _search: ProximitySearch
+
     def __init__(self, scenario: Scenario, name: str) -> None:
-        super().__init__(scenario, name)
-        self._search.close()
-        self._search: ProximitySearch = ProximitySearch(self._settings, self._car.vehicle.width)
+        car = scenario.cars[name]
+        super().__init__(scenario, name, ProximitySearch(car.planner, car.vehicle.width))
         self._interactive = self._settings.svo.plan_on != "non_interactive"
 
     def types(self, rival: Rival) -> list[Hypothesis]:

@@ -7,7 +7,7 @@ import numpy as np
 from giveway.bus import Inbox, Outbox, newest, topics
 from giveway.bus.messages import Diagnostic, Heard, Intention, Plan, Trajectory
 from giveway.config import Scenario
-from giveway.config.loading import parse_fault_profile
+from giveway.config.fault_profiles import parse_fault_profile
 from giveway.files import InputError
 from giveway.v2v.injector import FaultInjector
 from giveway.v2v.receiver import MAX_PLAN_ROWS, MAX_ROUTE_LANES, Receiver

@@ -30,6 +30,7 @@ class Path:
         self.spacing = float(spacing)
         self.length = self.spacing * (len(self.table) - 1)
         self.distances: Array = self.spacing * np.arange(len(self.table), dtype=np.float64)
+        self.least_room = float(self.table[:, [LEFT, RIGHT]].min())
         self._points = self.table[:, X] + 1j * self.table[:, Y]
         # Single numbers come out of these several times as fast as out of the table.
         self._x, self._y, self._headings, self._left, self._right, self._speed_caps = (

@@ -65,7 +65,7 @@ class RoadMap:
         self.lanes = build_lanes(spec, document)
         for lane in self.lanes.values():
             self._link(lane, document)
-        self._paths = lru_cache(maxsize=1024)(self._path)
+        self._paths = lru_cache(maxsize=384)(self._path)
         self.route_fault = lru_cache(maxsize=4096)(self._route_fault)
         self._stretch = lru_cache(maxsize=4096)(self._blend)
 

@@ -14,7 +14,7 @@ from giveway.game import Game, Line, Player, Route
 from giveway.game.priors import conditionals
 from giveway.solvers.admm.codes import FEASIBLE, GOAL, LINE, ROUTE
 from giveway.world import Path
-from giveway.world.path import HEADING, LEFT, RIGHT
+from giveway.world.path import HEADING
 
 _RULES, _CAR, _INTENTION, _DISC = (struct.Struct(f"{count}d") for count in (18, 22, 25, 3))
 _NO_PATH = (0.0,) * 5
@@ -66,7 +66,7 @@ class _Paths(dict[Path, tuple[float, ...]]):
     samples = 0
 
     def __missing__(self, path: Path) -> tuple[float, ...]:
-        self[path] = fields = self.samples, len(path.table), 1.0 / path.spacing, _least_room(path)
+        self[path] = fields = self.samples, len(path.table), 1.0 / path.spacing, path.least_room
         self.samples += len(path.table)
         return fields
 
@@ -109,11 +109,6 @@ def _intention(player: Player, car: int, first_row: int, index: int, paths: _Pat
         car, first_row + index, index, kind.probability, kind.weight,
         *weights, *control_weights, *final, *target,
     )  # fmt: skip
-
-
-@lru_cache(maxsize=512)
-def _least_room(path: Path) -> float:
-    return float(path.table[:, [LEFT, RIGHT]].min())
 
 
 @lru_cache(maxsize=32)
