@@ -11,6 +11,7 @@ from giveway.control import Tracker
 from giveway.control.drivetrain import Drive
 from giveway.control.safety_filter import SafetyFilter
 from giveway.sim.assembly import Part
+from giveway.world import load_vehicle
 from tests.control.rig import EAST, MODEL_CARS, NORTH, Rig, make_scenario
 
 WEST = ["east_in", "east_straight", "west_out"]
@@ -107,6 +108,36 @@ def test_ucars_pass_each_other_4_cm_apart_unhindered(oncoming):
     summary = Rig(make_scenario(cars, {"lane_width": aside, "lanes": lanes})).advance(5).summary()
     assert summary["min_gap_m"] == pytest.approx(0.04, abs=0.005)
     assert summary["safety_interventions"] == 0
+
+
+@pytest.mark.parametrize("vehicle", ["ucar", "limo", "f1tenth"])
+@pytest.mark.parametrize("margins", [0.5, 0.0, -0.3])
+def test_it_edges_past_a_corner_on_the_inside_of_a_bend(vehicle, margins):
+    """The lane passes a parked peer's corner at so many margins."""
+    size = load_vehicle(vehicle)
+    margin, radius = 0.04 * size.length, 1.6 / size.max_curvature
+    corner = radius - 0.5 * size.width - margins * margin
+    # The bend turns left about the origin. That corner is the peer's front right, at (corner, 0).
+    front, side, turn = size.length - size.rear_overhang, 0.5 * size.width, 0.7
+    parked = {
+        "x": corner - front * math.sin(turn) - side * math.cos(turn),
+        "y": side * math.sin(turn) - front * math.cos(turn),
+        "heading_degrees": 90 - math.degrees(turn),
+    }
+    straight, bend = {"length": 4 * size.length}, {"radius": radius, "turn_degrees": 180}
+    start = {"x": -4 * size.length, "y": -radius}
+    lanes = {
+        "bend": {"start": start, "segments": [straight, bend, straight]},
+        "bay": {"start": parked, "segments": [straight]},
+    }
+    cars = {
+        "ego": {"route": ["bend"], "vehicle": vehicle, "speed": 0.4},
+        "peer": {"route": ["bay"], "vehicle": vehicle, "speed": 0, "start": {"distance": 0}},
+    }
+    rig = Rig(make_scenario(cars, {"lane_width": 2 * size.width, "lanes": lanes}))
+    rig.advance(2 + (4 * size.length + math.pi * radius) / 0.4)
+    assert rig.last("/ego/truth").y > 0.7 * radius
+    assert rig.summary()["min_gap_m"] > 0.33 * margin
 
 
 def verdict(other, driver="scripted", wanted=(0.5, 0.0), speed=0.5, earlier=(), **settings):

@@ -71,6 +71,16 @@ class Lookout:
                 places = reach.resting_places()
                 yield Obstacle(name, able.body, places, own, own.box(*state.pose), margin)
 
+    def standing(self, name: str, now: float) -> tuple[Body, Box] | None:
+        """The outline of the car of this name, if it is seen to stand."""
+        able = self._others.get(name)
+        if able is None or not self._sightings.is_fresh(name, now):
+            return None
+        seen = self._sightings.last(name)
+        if seen is None or Reach(able, seen, 0.0).is_moving:
+            return None
+        return able.body, able.body.box(*seen.pose)
+
     def _nears_the_edge(self, body: Body, box: Box) -> bool:
         (x, y, cos, sin), (x_min, y_min, x_max, y_max) = box, self._arena
         wide = body.half_length * abs(cos) + body.half_width * abs(sin) + self._margin

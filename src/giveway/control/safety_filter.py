@@ -8,6 +8,7 @@ from giveway.bus.messages import State
 from giveway.config import Scenario
 from giveway.control.boxes import Body
 from giveway.control.drivetrain import Drive, clip
+from giveway.control.edging import Edging
 from giveway.control.hazards import Hazard
 from giveway.control.least_change import MAX_CONSTRAINTS, LeastChange
 from giveway.control.lookout import Lookout
@@ -20,6 +21,8 @@ _LOCK_PROBE = 0.1
 # Metres aimed for beyond what is needed, since the constraints are only linearised.
 _SLACK = (0.001, 0.004)
 _MARGIN_LENGTHS = 0.04
+# As shares of the top speed: how slow a car must be to edge past another, and how fast it does.
+_SLOW_SHARE, _EDGING_SHARE = 0.15, 0.1
 
 
 class SafetyFilter:
@@ -34,6 +37,8 @@ class SafetyFilter:
         self._lookout = Lookout(scenario, car, sightings, self._stopping, margin)
         self._margin = margin
         self._max_curvature = vehicle.max_curvature
+        self._max_speed = vehicle.max_speed
+        self._edging = Edging(self._stopping.body, vehicle.max_curvature, margin)
         self._programme = LeastChange()
 
     @property
@@ -55,11 +60,30 @@ class SafetyFilter:
         rooms = self._rooms(hazards, state, wanted)
         if min(rooms) >= 0:
             return wanted, ""
-        name, drive = hazards[rooms.index(min(rooms))].name, wanted
+        name = hazards[rooms.index(min(rooms))].name
+        way_past = self._way_past(name, wanted, state, now)
+        drive = self._nearest_safe(way_past or wanted, state, now)
+        if drive is None and way_past and abs(state.speed) <= STANDSTILL:
+            # The wheels take time to turn, which is best spent standing.
+            drive = Drive(0.0, way_past.curvature)
+        return drive, name
+
+    def _way_past(self, hazard: str, wanted: Drive, state: State, now: float) -> Drive | None:
+        is_slow = state.speed <= _SLOW_SHARE * self._max_speed
+        if not is_slow or (other := self._lookout.standing(hazard, now)) is None:
+            return None
+        speed = min(wanted.speed, _EDGING_SHARE * self._max_speed)
+        curvature = self._edging.curvature(state.pose, wanted.curvature, *other)
+        return None if curvature is None else Drive(speed, curvature)
+
+    def _nearest_safe(self, wanted: Drive, state: State, now: float) -> Drive | None:
         # Steering away from one hazard may bring another within reach.
+        bound = self._stopping.bound(state, wanted)
         steered = bound._replace(curvature=bound.curvature + _MAX_LOCK_CHANGE * self._max_curvature)
         hazards = list(self._lookout.hazards(state, steered, now))
-        rooms = self._rooms(hazards, state, wanted)
+        drive, rooms = wanted, self._rooms(hazards, state, wanted)
+        if min(rooms, default=0.0) >= 0:
+            return wanted
         for slack in _SLACK:
             ranked = sorted(zip(hazards, rooms, strict=True), key=lambda pair: pair[1])
             tight = {h: room for h, room in ranked[:MAX_CONSTRAINTS] if room < self._margin}
@@ -68,8 +92,8 @@ class SafetyFilter:
                 break
             drive, rooms = found, self._rooms(hazards, state, found)
             if min(rooms) >= 0:
-                return drive, name
-        return None, name
+                return drive
+        return None
 
     def _rooms(
         self, hazards: Sequence[Hazard], state: State, drive: Drive, enough: float = 0.0
