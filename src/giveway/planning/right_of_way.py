@@ -15,6 +15,7 @@ from giveway.bus.messages import Heard, State
 from giveway.config import Scenario
 from giveway.planning.announcements import Announcements
 from giveway.planning.situation import Course
+from giveway.world import rectangle_gap
 from giveway.world.conflicts import Conflict
 from giveway.world.junctions import Places
 from giveway.world.lane_tracking import follow_lanes
@@ -68,6 +69,7 @@ class RightOfWay:
         self._name = name
         self._road = scenario.road
         self._junctions = scenario.junctions
+        self._cars = scenario.cars
         self._vehicle = scenario.cars[name].vehicle
         self._peers = {other for other, car in scenario.cars.items() if car.driver == "giveway"}
         believed = self._peers - set(scenario.cars[name].belief.ignore_claims_of)
@@ -179,6 +181,9 @@ class RightOfWay:
             # Whatever the order and whatever it says, a car counts where it cannot help being.
             reach = max(state.speed, 0.0) ** 2 / (2 * self._vehicle.max_brake)
             blocked = self._first_blocked(way, reach, course.distance)
+            waits = blocked < math.inf and not first and self._is_waiting(car)
+            if waits and not self._would_touch(course, blocked, car):
+                blocked = math.inf
             announced = self._announcements.route_of(car, self._where(car))
             if announced and self._junctions.junction_of.get(announced[-1]) != junction:
                 way = [[c for c in ways if c.lane in announced] for ways in way]
@@ -232,6 +237,19 @@ class RightOfWay:
                 if first > own - _OVERRUN_LENGTHS * self._vehicle.length:
                     blocked = min(blocked, first)
         return blocked
+
+    def _would_touch(self, course: Course, near: float, car: str) -> bool:
+        """Whether a standing car's body is in the way, at about the arc length `near`.
+
+        Where lanes part, a car counts as on all of them. By its lanes alone, it could for ever
+        block a way that its body leaves free.
+        """
+        own, other = self._vehicle, self._cars[car].vehicle
+        body, step = other.corners(self._states[car].pose), own.width / 3
+        begin = max(near - own.length, course.distance)
+        steps = range(math.ceil((3 * own.length + 2 * other.length) / step))
+        poses = (course.path.pose(begin + index * step) for index in steps)
+        return any(rectangle_gap(own.corners(pose), body) <= 0 for pose in poses)
 
     def _can_leave(self, lanes: list[tuple[str, float]], course: Course) -> bool:
         """Whether the queue beyond the junction leaves room for this car and all ahead of it."""
