@@ -93,6 +93,24 @@ def test_a_car_that_has_stalled_at_the_line_loses_its_turn():
     assert run.of("a", "truth")[-1].x > 1
 
 
+@pytest.mark.parametrize(("offset", "passes"), [(-0.13, True), (0.0, False)])
+def test_a_standing_car_blocks_the_way_only_with_its_body(offset, passes):
+    """Its lane joins the other's. On the centre line it would be in the way."""
+    lanes = {
+        "main": {"points": [[0, 0], [4, 0]], "next": ["out"]},
+        "ramp": {"points": [[1, -0.6], [4, 0]], "next": ["out"]},
+        "out": {"points": [[4, 0], [9, 0]]},
+    }
+    cars = {
+        "a": {"route": ["main", "out"], "start": {"distance": 1.5}},
+        "b": {"route": ["ramp", "out"], "start": {"distance": 1.85, "offset": offset}, "speed": 0},
+    }
+    road = {"lane_width": 0.5, "lanes": lanes}
+    run = Run(make_scenario(cars, road, planner={"right_of_way": True})).advance(14)
+    assert (run.of("a", "truth")[-1].x > 4) == passes
+    assert run.summary["collisions"] == 0
+
+
 def test_no_car_enters_a_junction_that_it_cannot_leave():
     run = crossing(
         a={"route": EAST, "start": {"distance": 2.0}},
@@ -128,6 +146,16 @@ def test_a_car_drives_to_a_goal_stops_there_and_roams_again_when_told():
     assert abs(last.speed) < 0.01
     run.lockstep.publish(topics.CarTopics("car1").route, RouteRequest(()))
     assert run.advance(3).of("car1", "truth")[-1].speed > 0.5
+
+
+def test_a_goal_that_the_car_has_just_passed_keeps_it_standing():
+    run = Run(make_scenario({"car1": {"route": ["right"], "start": {"distance": 2}}}, "two-lane"))
+    start = run.of("car1", "truth")[-1]
+    goal = Destination(0.0, "map", start.x - 0.1, start.y, 0.0)
+    run.lockstep.publish(topics.GOAL, goal)
+    assert run.advance(2).of("car1", "truth")[-1].x < start.x + 0.05
+    planner = run.lockstep.components[Part("planner", "car1")]
+    assert planner.orders == {topics.CarTopics("car1").goal: goal}
 
 
 def test_an_impossible_order_is_refused_and_the_car_drives_on():

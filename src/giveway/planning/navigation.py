@@ -76,7 +76,8 @@ class Navigator:
         here = self._road.lanes_at(*state.pose) if state else {}
         for lane, distance in lanes.items():
             directions = self._directions_to(lane)
-            ahead = here.get(lane, math.inf) < distance
+            # As in `_steer_to_goal`, a car that has stopped just beyond the goal is there.
+            ahead = here.get(lane, math.inf) < distance + self._car.vehicle.length
             beside = any(directions.better_neighbour(name) for name in here)
             if ahead or beside or any(directions.successor(name) for name in here):
                 self._directions, self._stop_on_goal = directions, distance

@@ -11,22 +11,26 @@ from giveway.bus import Channel, Inbox, Outbox, Sightings, newest, topics
 from giveway.bus.messages import (
     MAX_SVO,
     Belief,
+    Destination,
     Diagnostic,
     Heard,
     Plan,
     Predictions,
+    RouteRequest,
     State,
     Trajectory,
 )
 from giveway.config import Scenario
 from giveway.config.plugins import PLANNERS, load_plugin
+from giveway.files import InputError
 from giveway.game import Game
 from giveway.planning.navigation import Navigator
 from giveway.planning.right_of_way import RightOfWay
 from giveway.planning.rivals import RivalPicker
-from giveway.planning.situation import Budget, Course, Situation, Strategy
+from giveway.planning.situation import Budget, Course, Decision, Situation, Strategy
 from giveway.planning.stitching import stitch
 from giveway.planning.timetable import Timetable
+from giveway.world import Array
 
 
 class Planner:
@@ -60,6 +64,8 @@ class Planner:
         self.outputs = (own.plan, own.predictions, topics.DIAGNOSTICS)
         self.game: Game | None = None
         """The game of the last cycle, if it had one."""
+        self.orders: dict[Channel[Any], Any] = {}
+        """The goal or route, and the orientation, that it has accepted and now goes by."""
         self._strategy: Strategy = load_plugin(PLANNERS, settings.name)(scenario, name)
         self._belief: Belief | None = None
         self._heard: Heard | None = None
@@ -89,7 +95,8 @@ class Planner:
         self._belief = newest(inbox, self._topics.belief) or self._belief
         self._heard = newest(inbox, self._topics.heard)
         for wish in inbox.get(self._topics.svo.topic, ()):
-            self._svo = wish.svo if 0 <= wish.svo <= MAX_SVO else self._svo
+            if 0 <= wish.svo <= MAX_SVO:
+                self._svo, self.orders[self._topics.svo] = wish.svo, wish
         budget = Budget(
             began + self._settings.budget if self._has_deadlines else None, self._recorded
         )
@@ -112,11 +119,14 @@ class Planner:
         if course is None:
             return self._stop(now, "off the route")
         decision = self._strategy.plan(self._situation(now, start, course, budget))
+        rows = self._rows_of(decision)
         self.game = decision.game
-        states = np.empty((len(decision.states) + 1, 4))
-        states[0], states[1:] = present, decision.states
-        if len(states) < 3 or not math.isfinite(states.sum()):
-            return self._stop(now, decision.status or "failed")
+        states = np.empty((len(rows) + 1, 4))
+        states[0], states[1:] = present, rows
+        if len(states) < 3:
+            return self._stop(now, decision.status or "no rows")
+        if not math.isfinite(states.sum()):
+            return self._stop(now, f"not finite {decision.status}".strip())
         plan = Plan(
             now,
             Trajectory(now, dt, states),
@@ -127,6 +137,17 @@ class Planner:
             svo=decision.svo,
         )
         return plan, Predictions(now, tuple(decision.predictions), decision.joint)
+
+    def _rows_of(self, decision: object) -> Array:
+        """A strategy may be anyone's."""
+        found = f"a {type(decision).__name__}"
+        if isinstance(decision, Decision):
+            rows = np.asarray(decision.states, dtype=np.float64)
+            if rows.size == 0 or rows.shape[1:] == (4,):
+                return rows.reshape(-1, 4)
+            found = f"states of the shape {rows.shape}"
+        wanted = "a Decision with rows of x, y, heading and speed"
+        raise InputError(f"the planner {self._settings.name!r} should give {wanted}, not {found}")
 
     def _stop(self, now: float, reason: str) -> tuple[Plan, Predictions]:
         return Plan(now, Trajectory(now), self._navigator.route, status=reason), Predictions(
@@ -153,20 +174,15 @@ class Planner:
 
     def _take_orders(self, now: float, inbox: Inbox) -> Outbox:
         """Each new goal or route is answered in the diagnostics."""
-        navigator, answers = self._navigator, []
-        for channel in self._goals:
-            for goal in inbox.get(channel.topic, ()):
-                in_map = (
-                    goal.frame in ("map", "")
-                    and abs(goal.x) + abs(goal.y) + abs(goal.heading) < 1e8
-                )
-                state = self._sightings.at(self._name, now)
-                pose = goal.x, goal.y, goal.heading
-                answers.append(
-                    navigator.go_to(pose, state) if in_map else "it is not a pose in the frame map"
-                )
-        for request in inbox.get(self._topics.route.topic, ()):
-            answers.append(navigator.follow(request.lanes, self._sightings.at(self._name, now)))
+        own, answers = self._topics, []
+        orders: list[tuple[Channel[Any], Any]]
+        orders = [(own.goal, goal) for c in self._goals for goal in inbox.get(c.topic, ())]
+        orders += [(own.route, request) for request in inbox.get(own.route.topic, ())]
+        for channel, order in orders:
+            answers.append(self._obey(order, self._sightings.at(self._name, now)))
+            if answers[-1] is None:
+                self.orders.pop(own.goal if channel is own.route else own.route, None)
+                self.orders[channel] = order
         name = f"{self._name}/planner"
         return [
             (
@@ -177,3 +193,12 @@ class Planner:
             )
             for refusal in answers
         ]
+
+    def _obey(self, order: Destination | RouteRequest, state: State | None) -> str | None:
+        """Returns why not, if it cannot."""
+        if isinstance(order, RouteRequest):
+            return self._navigator.follow(order.lanes, state)
+        pose = order.x, order.y, order.heading
+        if order.frame in ("map", "") and sum(map(abs, pose)) < 1e8:
+            return self._navigator.go_to(pose, state)
+        return "it is not a pose in the frame map"
