@@ -52,7 +52,7 @@ class Command:
         with self._out.open("w") as out, self._err.open("w") as err:
             self.process = psutil.Popen(
                 list(map(str, words)),
-                stdin=subprocess.DEVNULL,
+                stdin=subprocess.PIPE,
                 stdout=out,
                 stderr=err,
                 cwd=folder,
@@ -68,6 +68,10 @@ class Command:
     @property
     def stderr(self):
         return self._err.read_text()
+
+    def type(self, text):
+        self.process.stdin.write(text.encode())
+        self.process.stdin.flush()
 
     def descendants(self):
         with suppress(psutil.NoSuchProcess):
@@ -113,6 +117,7 @@ class Command:
             with suppress(psutil.NoSuchProcess):
                 process.kill()
         self.process.wait()
+        self.process.stdin.close()
 
 
 class Lab:

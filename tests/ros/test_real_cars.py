@@ -8,6 +8,7 @@ from types import SimpleNamespace
 
 import pytest
 from geometry_msgs.msg import Twist
+from nav_msgs.msg import Odometry
 from rcl_interfaces.srv import DescribeParameters, GetParameters, SetParameters
 from rclpy.parameter import Parameter
 from std_msgs.msg import Bool, Float64
@@ -98,6 +99,19 @@ def test_the_command_disarms_and_arms(rig):
     rig.commands.next(moving)
 
 
+def test_the_button_stops_the_car_on_enter_and_when_it_is_ended(rig):
+    button = rig.lab.giveway("arm", "--button")
+    wait_for(lambda: "Enter stops every car" in button.stdout)
+    rig.commands.next(moving)
+    for press in (lambda: button.type("\n"), button.interrupt):
+        confirmed = button.stdout.count("limo_1: stopped")
+        press()
+        rig.status.next(held_for("estop"))
+        wait_for(lambda before=confirmed: button.stdout.count("limo_1: stopped") > before)
+        wait_for(lambda: rig.lab.giveway("arm", "--release").wait() == 0)
+        arm(rig)
+
+
 def test_estop_outlasts_its_publisher_and_a_restart(rig):
     button = rig.lab.publisher(Bool, "/estop", listeners=5)
     wait_for(lambda: button.publish(Bool(data=True)) or rig.status.next().stop_reason == "estop")
@@ -165,6 +179,20 @@ def test_a_route_is_answered_by_the_planner(rig):
     assert not refused.accepted
     assert "did you mean 'right'" in refused.message
     assert rig.lab.call(SetRoute, "/limo_1/set_route", lanes=["right"]).accepted
+
+
+def test_a_restarted_planner_still_stops_at_its_goal(rig):
+    here = rig.lab.listen(Odometry, "/limo_1/state").next().pose.pose.position
+    goal = {"use_goal": True, "x": here.x + 0.05, "y": here.y}
+    assert rig.lab.call(SetRoute, "/limo_1/set_route", **goal).accepted
+    rig.commands.next(lambda twist: not moving(twist), "the car to stop at its goal")
+    rig.fleet.node_process("limo-1/planner").kill()
+    rig.status.next(held_for("stale plan"))
+    planned = len(rig.plans)
+    wait_for(lambda: len(rig.plans) > planned + 15)
+    assert max(rig.plans[-1].trajectory.x) < goal["x"] + 0.05
+    assert rig.lab.call(SetRoute, "/limo_1/set_route", lanes=["right"]).accepted
+    rig.commands.next(moving, "the car to drive on")
 
 
 def test_a_bag_with_foreign_topics_and_restarts_is_judged(rig):

@@ -5,6 +5,7 @@ import argparse
 _ACTIONS = {
     "off": "disarm the cars",
     "estop": "press /estop: stop every car",
+    "button": "stay running, and press /estop at once on Enter, and when ended",
     "release": "release /estop; real cars stay disarmed",
 }
 

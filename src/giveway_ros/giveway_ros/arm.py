@@ -1,5 +1,7 @@
 """What `giveway arm` does on the ROS graph."""
 
+import os
+import select
 import sys
 import time
 from collections.abc import Callable, Sequence
@@ -11,7 +13,7 @@ from std_srvs.srv import SetBool
 from giveway.bus.messages import Switch
 from giveway.bus.topics import ESTOP, CarTopics
 from giveway_ros.ports import Inlet, Outlet
-from giveway_ros.session import ros_session
+from giveway_ros.session import Session, ros_session
 
 _PATIENCE = 8.0
 _DISCOVERY = 2.0
@@ -19,12 +21,14 @@ _REPEAT_EVERY = 0.05
 
 
 def main(argv: Sequence[str]) -> int:
-    """`argv` is `on`, `off`, `estop` or `release`, then the cars; if none, all that are found."""
+    """`argv` is `on`, `off`, `estop`, `button` or `release`, then the cars; if none, all found."""
     action, *cars = argv
     with ros_session([]) as session:
         node = session.node("giveway_arm", with_parameters=False)
+        if action == "button":
+            return _button(session, node, cars)
         if action in ("estop", "release"):
-            return _switch_estop(node, cars, pressed=action == "estop")
+            return _switch_estop(node, Outlet(node, ESTOP), cars, pressed=action == "estop")
         if not cars:
             time.sleep(_DISCOVERY)
         return _arm(node, cars or _cars_found(node), on=action == "on")
@@ -78,9 +82,25 @@ def _arm(node: Node, cars: Sequence[str], *, on: bool) -> int:
     return int(failed)
 
 
-def _switch_estop(node: Node, cars: Sequence[str], *, pressed: bool) -> int:
-    """Says it over and over, to each tracker as it is discovered, until all have confirmed."""
+def _button(session: Session, node: Node, cars: Sequence[str]) -> int:
+    """The trackers have been discovered by the time of a press, so it takes effect at once."""
     estop = Outlet(node, ESTOP)
+    session.catch_signals()
+    if not _wait_for(lambda: session.stopping or bool(_cars_found(node))):
+        return _nobody()
+    print("Enter stops every car. So does ending this command.", flush=True)
+    while True:
+        typed = select.select([sys.stdin], [], [], _REPEAT_EVERY)[0]
+        if not (typed or session.stopping):
+            continue
+        status = _switch_estop(node, estop, cars, pressed=True)
+        if session.stopping or not os.read(sys.stdin.fileno(), 4096):
+            return status
+        print("To go on: giveway arm --release, and arm the cars again.", flush=True)
+
+
+def _switch_estop(node: Node, estop: Outlet, cars: Sequence[str], *, pressed: bool) -> int:
+    """Says it over and over, to each tracker as it is discovered, until all have confirmed."""
     statuses: dict[str, Inlet] = {}
     confirmed: set[str] = set()
     started = time.monotonic()
