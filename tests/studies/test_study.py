@@ -35,6 +35,10 @@ def finished(tmp_path_factory):
     return folder
 
 
+def test_changes_from_the_command_line_are_told_with_the_results():
+    assert load_study("basics", 1, ["duration=2"]).description.endswith("--set duration=2.")
+
+
 def test_the_grid_is_run_and_names_stay_text(finished):
     with (finished / "runs.csv").open() as file:
         runs = list(csv.DictReader(file))

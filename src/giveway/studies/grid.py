@@ -2,15 +2,17 @@
 
 import json
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from hashlib import sha256
 from itertools import product
 from pathlib import Path
 
 from giveway import __version__
+from giveway.config.plugins import PLANNERS, known_name
 from giveway.config.study import MAX_RUNS, StudyFile
-from giveway.files import InputError, find_shipped, read_document, validate
+from giveway.files import Document, InputError, find_shipped, read_document, validate
 from giveway.studies.driving import Driving, Lies
 from giveway.studies.experiment import Experiment, Setting
 from giveway.studies.huang import HuangClosedLoop
@@ -71,6 +73,8 @@ def load_study(
             raise document.error(("variants", axis), "is the name of a column; choose another")
         axes[axis] = tuple(values)
     axes = {axis: tuple(dict.fromkeys(values)) for axis, values in axes.items() if values}
+    _check_names(spec, document, file.parent)
+    _check_labels_hold(spec, document, overrides)
     size = math.prod(map(len, axes.values()))
     if size > _MAX_CELLS or size * spec.seeds > MAX_RUNS:
         limit = f"the limits are {_MAX_CELLS:,} combinations and {MAX_RUNS:,} runs"
@@ -84,7 +88,40 @@ def load_study(
             where = ", ".join(f"{axis} {value}" for axis, value in labels.items())
             raise document.error((), f"with {where}: {error}") from None
     numbers = range(spec.first_seed, spec.first_seed + spec.seeds)
-    return Study(file.stem, spec.description, cells, numbers)
+    changes = f" Run with --set {' --set '.join(overrides)}." if overrides else ""
+    return Study(file.stem, (spec.description + changes).strip(), cells, numbers)
+
+
+def _check_names(spec: StudyFile, document: Document, folder: Path) -> None:
+    checks: dict[str, Callable[[str], object]] = {
+        "faults": lambda name: find_shipped("faults", name, folder)
+    }
+    # The papers' experiments name their methods under `planners`, and check those themselves.
+    if spec.experiment in ("drive", "lies"):
+        checks["planners"] = partial(known_name, PLANNERS)
+    for key, check in checks.items():
+        for index, name in enumerate(getattr(spec, key)):
+            try:
+                check(name)
+            except ValueError as error:
+                raise document.error((key, index), str(error)) from None
+
+
+def _check_labels_hold(spec: StudyFile, document: Document, overrides: Sequence[str]) -> None:
+    """A change that comes after an axis and undoes it would leave the rows wrongly named."""
+    varied = {"planner.name": "planners"} if spec.planners else {}
+    for key in spec.set or ():
+        if _axis_undone(key, varied):
+            raise document.error(("set", key), "would undo the axis planners")
+    for axis, values in spec.variants.items():
+        varied |= {key: f"variants.{axis}" for each in values.values() for key in each or ()}
+    for key in (assignment.partition("=")[0].strip() for assignment in overrides):
+        if undone := _axis_undone(key, varied):
+            raise document.error((), f"--set {key} would undo its axis {undone}; edit a copy")
+
+
+def _axis_undone(key: str, varied: Mapping[str, str]) -> str | None:
+    return next((axis for each, axis in varied.items() if f"{each}.".startswith(f"{key}.")), None)
 
 
 def _cell(spec: StudyFile, labels: dict[str, str], folder: Path, last: Sequence[str]) -> Cell:
