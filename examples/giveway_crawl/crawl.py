@@ -17,9 +17,10 @@ class Crawl:
 
     def __init__(self, scenario: Scenario, name: str) -> None:
         self._car = scenario.cars[name]
+        self._crawl = float(self._car.planner.options.get("crawl_speed", 0.1))
 
     def plan(self, situation: Situation) -> Decision:
-        course, speed = situation.course, 0.1 if situation.rivals else self._car.speed
+        course, speed = situation.course, self._crawl if situation.rivals else self._car.speed
         times = self._car.planner.dt * np.arange(20)
         poses = course.path.poses(course.distance + speed * times)
         return Decision(np.column_stack([poses, np.full(20, speed)]), status="crawling")

@@ -20,7 +20,8 @@ HEAD = """\
 # Reference
 
 Every key of every file, generated from the models that check them. Units are SI unless a key's name
-says otherwise. A key without a default is required.
+says otherwise. A key whose default is blank is required. One with – may be left out: it is then
+absent or empty, or a section with its own defaults.
 """
 PLAIN = {str: "text", float: "number", int: "integer", bool: "true or false"}
 

@@ -1,36 +1,64 @@
 import json
 import os
+import shutil
+import zipfile
 from pathlib import Path
+
+import pytest
 
 from tests.runs import giveway
 
-try:
-    import tomllib
-except ImportError:
-    import tomli as tomllib
-
 EXAMPLE = Path(__file__).parents[2] / "examples" / "giveway_crawl"
+CRAWL = ("sim", "merge", "--planner", "crawl", "--duration", 3, "--no-record", "--json")
 
 
-def test_a_package_adds_a_planner_a_belief_and_a_vehicle(tmp_path):
-    groups = tomllib.loads((EXAMPLE / "pyproject.toml").read_text())["project"]["entry-points"]
-    installed = tmp_path / "giveway_crawl-1.0.dist-info"
-    installed.mkdir()
-    (installed / "METADATA").write_text("Name: giveway-crawl\nVersion: 1.0\n")
-    (installed / "entry_points.txt").write_text(
-        "".join(
-            f"[{group}]\n{name} = {target}\n"
-            for group, points in groups.items()
-            for name, target in points.items()
-        )
-    )
-    path = os.pathsep.join([str(tmp_path), str(EXAMPLE), os.environ.get("PYTHONPATH", "")])
-    done = giveway(
-        *("sim", "merge", "--planner", "crawl", "--set", "cars.ego.vehicle=cart"),
-        *("--duration", 3, "--no-record", "--json"),
-        env={**os.environ, "PYTHONPATH": path},
-    )
-    ego = json.loads(done.stdout)["cars"]["ego"]
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    """The example's own wheel, unpacked as pip would."""
+    build = pytest.importorskip("hatchling.builders.wheel", reason="hatchling is not installed")
+    folder = tmp_path_factory.mktemp("plugin")
+    (wheel,) = build.WheelBuilder(str(EXAMPLE)).build(directory=str(folder), versions=["standard"])
+    zipfile.ZipFile(wheel).extractall(folder / "site")
+    return folder / "site"
+
+
+def run_with(site, *words):
+    path = os.pathsep.join([str(site), os.environ.get("PYTHONPATH", "")])
+    return giveway(*words, env={**os.environ, "PYTHONPATH": path})
+
+
+def changed(site, folder, old, new):
+    copy = shutil.copytree(site, folder / "site")
+    text = (copy / "crawl.py").read_text()
+    assert old in text
+    (copy / "crawl.py").write_text(text.replace(old, new))
+    return copy
+
+
+def test_a_package_adds_a_planner_a_belief_and_a_vehicle(installed):
+    changes = ("--set", "cars.ego.vehicle=cart", "--set", "planner.options.crawl_speed=0.2")
+    ego = json.loads(run_with(installed, *CRAWL, *changes).stdout)["cars"]["ego"]
     assert ego["length_m"] == 0.3
-    assert 0.2 < ego["distance_m"] < 0.4
+    assert 0.5 < ego["distance_m"] < 0.7
+    assert "vehicle, ok" in run_with(installed, "check", "cart").stdout
     assert len((EXAMPLE / "crawl.py").read_text().splitlines()) < 40
+
+
+def test_a_plan_without_rows_stops_the_car(installed, tmp_path):
+    site = changed(installed, tmp_path, "np.column_stack([poses, np.full(20, speed)])", "[]")
+    assert json.loads(run_with(site, *CRAWL).stdout)["cars"]["ego"]["distance_m"] < 0.01
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "complaint"),
+    [
+        ("[poses, np.full(20, speed)]", "[poses]", "not states of the shape (20, 3)"),
+        ("        return Decision(", "        return poses\n        Decision(", "not a ndarray"),
+        ("return []", "return None", "the belief filter 'crawl' should give a list"),
+        ("class Crawl", "class Creep", "crawl = crawl:Crawl in giveway.planners cannot be loaded"),
+    ],
+)
+def test_a_plug_in_that_breaks_the_interface_is_told_how(installed, tmp_path, old, new, complaint):
+    done = run_with(changed(installed, tmp_path, old, new), *CRAWL)
+    assert done.returncode == 2
+    assert complaint in done.stderr

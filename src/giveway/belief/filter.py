@@ -1,15 +1,24 @@
 """The belief component."""
 
 import math
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from typing import TypeVar
 
 from giveway.belief.evidence import Estimator, Evidence
 from giveway.bus import Inbox, Outbox, Sightings, newest, topics
-from giveway.bus.messages import Belief, Heard, Intention, Plan, Predictions, Trajectory
+from giveway.bus.messages import (
+    Belief,
+    Heard,
+    Intention,
+    Plan,
+    Predictions,
+    RivalBelief,
+    Trajectory,
+)
 from giveway.bus.sanity import is_sound_claim, is_sound_trajectory
 from giveway.config import Scenario
 from giveway.config.plugins import BELIEFS, load_plugin, usual_belief
+from giveway.files import InputError
 
 _STALE_AFTER = 0.3
 _WATCHED_FOR = 0.35
@@ -34,7 +43,7 @@ class BeliefFilter:
         self._sightings = Sightings(scenario.cars, _STALE_AFTER, _STALE_AFTER)
         self.inputs = (own.heard, own.predictions, own.plan, *self._sightings.channels)
         self.outputs = (own.belief,)
-        chosen = settings.name or usual_belief(scenario.cars[name].planner.name)
+        self._chosen = chosen = settings.name or usual_belief(scenario.cars[name].planner.name)
         self._estimator: Estimator = load_plugin(BELIEFS, chosen)(scenario, name)
         self._goal = scenario.cars[name].route, 0.0
         self._heard: Heard | None = None
@@ -64,7 +73,16 @@ class BeliefFilter:
         own = plan.trajectory if plan and is_sound_trajectory(plan.trajectory) else None
         evidence = Evidence(now, states, self._claims(states), expected, *self._goal, own)
         evidence.forecast = self._predictions
-        return [(self._topics.belief, Belief(now, tuple(self._estimator.update(evidence))))]
+        return [(self._topics.belief, Belief(now, self._checked(self._estimator.update(evidence))))]
+
+    def _checked(self, found: object) -> tuple[RivalBelief, ...]:
+        """An estimator may be anyone's."""
+        rivals = tuple(found) if isinstance(found, Iterable) else (found,)
+        for rival in rivals:
+            if not isinstance(rival, RivalBelief):
+                cause = f"should give a list of RivalBelief, not of {type(rival).__name__}"
+                raise InputError(f"the belief filter {self._chosen!r} {cause}")
+        return rivals
 
     def close(self) -> None:
         """End the estimator's processes, if it has any."""

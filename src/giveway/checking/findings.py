@@ -5,10 +5,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from giveway.checking.formats import files_named, kinds_of
+from giveway.checking.suspicions import about_game, about_map
 from giveway.config import Scenario
 from giveway.config.faults import FaultFile
+from giveway.config.plugins import BELIEFS, PLANNERS, check_plugin, usual_belief
 from giveway.config.variants import variants_of
 from giveway.deployment import load_fleet
+from giveway.deployment.cautions import cautions
 from giveway.files import Document, InputError, load_file, read_document, shipped_names, validate
 from giveway.files.model import FileModel
 from giveway.game import load_game
@@ -88,6 +91,7 @@ def _check_map(findings: Findings, options: Options) -> None:
         document.override(assignment)
     road, findings.notes = load_map_with_notes(validate(document, _MapKey).map)
     findings.road, findings.summary = road, _describe_road(road)
+    findings.notes += about_map(road)
     if dead_ends := [name for name, lane in road.lanes.items() if not lane.next]:
         findings.notes.append(f"the road ends after: {_listed(dead_ends)}")
     if options.vehicle:
@@ -148,6 +152,7 @@ def _check_scenario(findings: Findings, options: Options) -> None:
             _judge(findings, name, car.vehicle, road, ())
         elif car.route and not car.roam:
             _judge(findings, name, car.vehicle, road, car.route)
+    findings.notes += [*cautions(scenario), *about_map(road)]
     real = sum(not car.simulated for car in scenario.cars.values())
     recorded = sum(car.driver == "recorded" for car in scenario.cars.values())
     among = "".join(f" ({n} {word})" for n, word in ((real, "real"), (recorded, "recorded")) if n)
@@ -160,11 +165,15 @@ def _load(file: Path, faults: str | None, overrides: Sequence[str]) -> Scenario:
     for part in parts(scenario):
         if part.role in _QUICK_ROLES:
             build(scenario, part)
+    for car in scenario.cars.values():
+        check_plugin(PLANNERS, car.planner.name)
+        check_plugin(BELIEFS, car.belief.name or usual_belief(car.planner.name))
     return scenario
 
 
 def _check_game(findings: Findings, _: Options) -> None:
     game = load_game(findings.file)
+    findings.notes += about_game(game)
     types = _count(sum(len(player.types) for player in game.players), "type")
     players = _count(len(game.players), "player")
     findings.summary = f"{players} with {types}, {game.horizon} steps of {game.dt:g} s"

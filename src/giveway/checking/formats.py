@@ -9,9 +9,9 @@ from pydantic import BaseModel
 from giveway.config.faults import FaultFile
 from giveway.config.scenario import ScenarioFile
 from giveway.config.study import StudyFile
-from giveway.files import InputError, read_document, shipped_names
+from giveway.files import InputError, read_document
 from giveway.files.errors import suggest
-from giveway.files.shipped import shipped_file
+from giveway.files.shipped import known_names, shipped_file
 from giveway.files.xml_document import read_xml
 from giveway.game.file_format import GameFile
 from giveway.records.saving import saving
@@ -49,7 +49,7 @@ def files_named(name: str) -> list[Path]:
             return [Path(name).expanduser()]
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(f"{name[:80]!r} is not a usable file name: {error}") from None
-    shipped = {folder: shipped_names(folder) for f in FORMATS.values() for folder in f.folders}
+    shipped = {folder: known_names(folder) for f in FORMATS.values() for folder in f.folders}
     files = [shipped_file(folder, name) for folder, names in shipped.items() if name in names]
     if not files:
         known = {each for names in shipped.values() for each in names}

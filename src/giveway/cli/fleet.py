@@ -4,7 +4,7 @@ import argparse
 import json
 import sys
 
-from giveway.cli.run_options import add_run_options, output_folder, overrides_from, print_summary
+from giveway.cli.run_options import add_run_options, output_folder, print_summary, scenario_from
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,18 +25,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Drive the scenario on ROS 2 nodes."""
-    from giveway.deployment import Deployment, fleet_environment, load_fleet, require_ros
+    from giveway.deployment import Deployment, fleet_environment, require_ros
+    from giveway.deployment.cautions import cautions
     from giveway.deployment.supervisor import Supervisor
 
-    scenario = load_fleet(
-        args.scenario,
-        seed=args.seed,
-        planner=args.planner,
-        faults=args.faults,
-        duration=args.duration,
-        overrides=overrides_from(args),
-    )
+    scenario = scenario_from(args)
     require_ros()
+    for caution in cautions(scenario):
+        print(f"giveway fleet: caution: {caution}", file=sys.stderr)
     environment = fleet_environment(scenario, network=args.network, whole=not args.only)
     with Deployment(
         scenario, only=args.only, separate=args.separate, use_sim_time=args.use_sim_time

@@ -1,6 +1,7 @@
 """`giveway report`."""
 
 import argparse
+import math
 import sys
 from pathlib import Path
 
@@ -61,6 +62,8 @@ def run(args: argparse.Namespace) -> int:
     for key in given:
         if not any(target.suffix.lower() in _APPLIES_TO[key] for target in targets):
             raise InputError(f"--{key} needs an --out that ends in {', '.join(_APPLIES_TO[key])}")
+    if given.get("start", -math.inf) >= given.get("end", math.inf):
+        raise InputError(f"--start {args.start:g} is not before --end {args.end:g}")
     report = Report(bag, description)
     for target in targets:
         report.write(target, Choices(**given))

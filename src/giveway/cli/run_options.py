@@ -44,19 +44,36 @@ def add_set_option(parser: argparse.ArgumentParser, effect: str) -> None:
 
 def scenario_from(args: argparse.Namespace) -> "Scenario":
     """The scenario that the options describe."""
-    from giveway.config import load_scenario
+    from giveway.deployment import load_fleet
 
-    return load_scenario(
+    _check_traffic_options(args)
+    return load_fleet(
         args.scenario,
         seed=args.seed,
         planner=args.planner,
         faults=args.faults,
         duration=args.duration,
-        overrides=overrides_from(args),
+        overrides=_overrides_from(args),
     )
 
 
-def overrides_from(args: argparse.Namespace) -> list[str]:
+def _check_traffic_options(args: argparse.Namespace) -> None:
+    """In a scenario with cars of its own, they would quietly add more."""
+    from giveway.config.loading import read_scenario
+    from giveway.deployment.fleet_file import find_fleet
+    from giveway.files import InputError
+
+    if args.cars is None and args.vehicle is None:
+        return
+    data = read_scenario(find_fleet(args.scenario), overrides=args.set).data
+    if isinstance(data, dict) and "traffic" not in data:
+        raise InputError(
+            f"--cars and --vehicle are for traffic, and {args.scenario} has none; change a car "
+            "with --set cars.NAME.vehicle=..., or add traffic with --set traffic.cars=N"
+        )
+
+
+def _overrides_from(args: argparse.Namespace) -> list[str]:
     """`--set`, after the options that are short for it. Their files start at the current folder."""
     overrides = [] if args.cars is None else [f"traffic.cars={args.cars}"]
     for key, name in (("map", args.map), ("traffic.vehicle", args.vehicle)):

@@ -10,6 +10,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the options."""
     add_run_options(parser)
     parser.add_argument("--no-record", action="store_true", help="write no files")
+    parser.add_argument(
+        "--rehearse",
+        action="store_true",
+        help="simulate a fleet file's real cars, from their start",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
@@ -17,9 +22,14 @@ def run(args: argparse.Namespace) -> int:
     from giveway.files import InputError
 
     scenario = scenario_from(args)
+    if args.rehearse:
+        from giveway.deployment.fleet_file import rehearsal
+
+        scenario = rehearsal(scenario, args.scenario)
     if real := [name for name, car in scenario.cars.items() if not car.simulated]:
         raise InputError(
-            f"{args.scenario}: cars.{real[0]}.simulated: a real car needs ROS; use `giveway fleet`"
+            f"{args.scenario}: cars.{real[0]}.simulated: a real car needs ROS; use "
+            "`giveway fleet`, or try the file in simulation with --rehearse"
         )
     if args.no_record:
         if args.out:

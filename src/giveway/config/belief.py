@@ -78,6 +78,8 @@ class BeliefSettings(FileModel):
     )
     """For `chahine`: each car's hypotheses beside its claim, by name. Once any car is listed, the
     claims of the others are believed. If none is, hypotheses come from the map."""
+    options: dict[Label, str] = Field(default_factory=dict)
+    """For a plug-in: its own settings, as text."""
 
     @cached_property
     def steady_weights(self) -> Weights:

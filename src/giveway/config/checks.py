@@ -1,5 +1,6 @@
 """Mistakes that show only when a scenario, its map and its vehicles are seen together."""
 
+import math
 from collections.abc import Sequence
 from itertools import combinations
 
@@ -16,9 +17,13 @@ from giveway.world.bends import bends_on
 
 
 def check_names(spec: ScenarioFile, document: Document) -> None:
-    """Two cars must not share topics."""
+    """Two cars must not share topics, and `--set` makes no car out of a mistyped name."""
     owners: dict[str, str] = {}
-    for name in spec.cars:
+    for name, car in spec.cars.items():
+        if ("cars", name) in document.overridden and not (car.route or car.driver == "tracked"):
+            others = [other for other in spec.cars if other != name]
+            cause = f"no such car, and a new one needs a route; {suggest(name, others)}"
+            raise document.error(("cars", name), cause)
         owner = owners.setdefault(namespace(name), name)
         if owner != name:
             cause = f"would share the ROS namespace /{namespace(name)} with {owner!r}"
@@ -70,6 +75,8 @@ def check_car(name: str, car: CarSpec, vehicle: Vehicle, road: RoadMap, document
         if car.finish is not None and car.finish > length - 2 * vehicle.length:
             cause = f"the route is {length:.2f} m long, and a car stops two lengths short of that"
             raise document.error((*key, "finish"), cause)
+    if car.finish is not None and car.simulated and car.finish <= car.start.distance:
+        raise document.error((*key, "finish"), f"is behind the start at {car.start.distance:g} m")
 
 
 def _check_start(key: Key, car: CarSpec, route: Route, road: RoadMap, document: Document) -> None:
@@ -87,13 +94,38 @@ def _check_start(key: Key, car: CarSpec, route: Route, road: RoadMap, document: 
                 raise document.error((*key, section, field), cause)
 
 
+def check_offsets(scenario: Scenario, document: Document) -> None:
+    """A rigid body is on its car."""
+    for name, car in scenario.cars.items():
+        offset = car.localizer.body_offset
+        if (apart := math.hypot(offset.x, offset.y)) > 2 * car.vehicle.length:
+            cause = (
+                f"is {apart:g} m from the rear axle of a car {car.vehicle.length:g} m long; "
+                "offsets are in metres, whatever `units` is"
+            )
+            raise document.error(_stated(document, name, "localizer", "body_offset"), cause)
+
+
+def _stated(document: Document, car: str, section: str, key: str) -> Key:
+    """Where a car's setting comes from: its own section, or else the fleet's."""
+    own = ((document.data.get("cars") or {}).get(car) or {}).get(section) or {}
+    return ("cars", car, section, key) if key in own else (section, key)
+
+
 def check_starts(scenario: Scenario, document: Document) -> None:
-    """No two simulated cars begin in the same place."""
+    """Simulated cars begin apart, and inside their arena."""
     bodies = {
         name: car.vehicle.corners(scenario.start_pose(name))
         for name, car in scenario.cars.items()
         if car.simulated
     }
+    for name, corners in bodies.items():
+        car = scenario.cars[name]
+        arena = car.tracker.arena if car.driver == "giveway" else None
+        if arena and not any(arena.contains(*corner) for corner in corners):
+            x, y = corners[0]
+            cause = f"{name!r} starts outside it, at ({x:.2f}, {y:.2f}), and could never move"
+            raise document.error(_stated(document, name, "tracker", "arena"), cause)
     for first, second in combinations(bodies, 2):
         if rectangle_gap(bodies[first], bodies[second]) == 0:
             drawn = f" with seed {scenario.seed}" if scenario.seed else ""
@@ -111,3 +143,13 @@ def check_faults(
         lies_about_route = isinstance(fault, FalseIntention | Spoof) and fault.route is not None
         if lies_about_route and (cause := road.route_fault(fault.route)):  # type: ignore[union-attr,arg-type]
             raise document.error(("faults", index, "route"), cause)
+
+
+def check_sensor_faults(spec: ScenarioFile, document: Document) -> None:
+    """Only a simulated car's sensors can be made to fail."""
+    simulated = [name for name, car in spec.cars.items() if car.simulated]
+    for index, fault in enumerate(spec.simulator.sensor_faults):
+        for name in fault.cars:
+            if name not in simulated:
+                cause = f"no simulated car {name!r}; {suggest(name, simulated)}"
+                raise document.error(("simulator", "sensor_faults", index, "cars"), cause)

@@ -3,7 +3,15 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from giveway.config.checks import check_beliefs, check_car, check_faults, check_names, check_starts
+from giveway.config.checks import (
+    check_beliefs,
+    check_car,
+    check_faults,
+    check_names,
+    check_offsets,
+    check_sensor_faults,
+    check_starts,
+)
 from giveway.config.commonroad.scene import is_commonroad, scene_document, with_recordings
 from giveway.config.draws import draw
 from giveway.config.fault_profiles import load_faults
@@ -49,10 +57,13 @@ def read_scenario(
 ) -> Document:
     """A scenario file with the changes made, not yet validated."""
     document = scene_document(file) if is_commonroad(file) else read_document(file)
-    options = {"planner.name": planner, "duration": duration}
-    given = [f"{key}={value}" for key, value in options.items() if value is not None]
     _open_map_key(document)
-    for assignment in choose_variants(document, (*given, *overrides)):
+    assignments = choose_variants(document, overrides)
+    if planner is not None:
+        document.override(f"planner.name={planner}", "--planner")
+    if duration is not None:
+        document.override(f"duration={duration}", "--duration")
+    for assignment in assignments:
         document.override(assignment)
         _open_map_key(document)
     return document
@@ -81,6 +92,7 @@ def resolve_scenario(
     for name, car in spec.cars.items():
         check_car(name, car, vehicles[car.vehicle], road, document)
     check_faults(spec.faults, list(spec.cars), road, document)
+    check_sensor_faults(spec, document)
 
     drawn = {name: draw(name, car, seed) for name, car in spec.cars.items()}
     can_form_a_ring = sum(car.driver == "giveway" for car in drawn.values()) >= 3
@@ -108,6 +120,7 @@ def resolve_scenario(
         faults=spec.faults + load_faults(faults, list(cars), road),
         simulator=spec.simulator,
     )
+    check_offsets(scenario, document)
     check_starts(scenario, document)
     for name in cars:
         fixed_hypotheses(scenario, name)

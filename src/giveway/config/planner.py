@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field
 from giveway.config.cce import CceSettings
 from giveway.config.plugins import PLANNERS, known_name
 from giveway.config.social import PolitePlanning, SvoPlanning
-from giveway.files import FileModel
+from giveway.files import FileModel, Label
 
 
 class PlannerSettings(FileModel):
@@ -63,6 +63,10 @@ class PlannerSettings(FileModel):
     """For `svo`."""
     polite: PolitePlanning = Field(default_factory=PolitePlanning)
     """For `polite`."""
+    cce: CceSettings = Field(default_factory=CceSettings)
+    """For `cce` and `cce-complete`, and their belief."""
+    options: dict[Label, str] = Field(default_factory=dict)
+    """For a plug-in: its own settings, as text."""
     stale_after: Annotated[float, Field(gt=0, le=5)] = 0.3
     """Seconds after which a state or a belief is too old to plan on."""
     forget_after: Annotated[float, Field(gt=0, le=1e6)] = 60.0
@@ -72,6 +76,3 @@ class PlannerSettings(FileModel):
     def seconds(self) -> float:
         """How far ahead a plan reaches."""
         return self.dt * self.horizon
-
-    cce: CceSettings = Field(default_factory=CceSettings)
-    """For `cce` and `cce-complete`, and their belief."""

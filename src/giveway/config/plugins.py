@@ -5,6 +5,7 @@ from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
 from giveway.files.errors import suggest
+from giveway.files.shipped import load_entry_point
 
 PLANNERS = "giveway.planners"
 BELIEFS = "giveway.beliefs"
@@ -44,11 +45,17 @@ def usual_belief(planner: str) -> str:
     return planner if planner in _BUILT_IN[BELIEFS] or planner in _installed(BELIEFS) else "bayes"
 
 
+def check_plugin(group: str, name: str) -> None:
+    """An InputError if another package's class of that name cannot be loaded."""
+    if name not in _BUILT_IN[group]:
+        load_plugin(group, name)
+
+
 def load_plugin(group: str, name: str) -> Any:
     """The class of that name."""
     if name in _BUILT_IN[group]:
         return EntryPoint(name, _BUILT_IN[group][name], group).load()
-    return _installed(group)[name].load()
+    return load_entry_point(_installed(group)[name])
 
 
 @cache

@@ -23,6 +23,10 @@ class Arena(FileModel):
             raise ValueError("x_min and y_min must be below x_max and y_max")
         return self
 
+    def contains(self, x: float, y: float) -> bool:
+        """Whether the point is inside."""
+        return self.x_min <= x <= self.x_max and self.y_min <= y <= self.y_max
+
 
 class TrackerSettings(FileModel):
     """The section `tracker`."""

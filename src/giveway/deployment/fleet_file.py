@@ -5,17 +5,22 @@ from typing import Any
 
 from giveway.bus.topics import TF
 from giveway.config import Scenario, load_scenario
+from giveway.config.checks import check_starts
 from giveway.deployment.wiring import Wiring
-from giveway.files import InputError, find_shipped, shipped_names
+from giveway.files import Document, InputError, find_shipped, shipped_names
 
 
 def load_fleet(source: str | Path, **options: Any) -> Scenario:
     """As `load_scenario`, but it knows the shipped fleets too, and checks the cars' wiring."""
-    if str(source) in shipped_names("fleets"):
-        source = find_shipped("fleets", source)
-    scenario = load_scenario(source, **options)
-    check_wiring(scenario, str(source))
+    file = find_fleet(source)
+    scenario = load_scenario(file, **options)
+    check_wiring(scenario, str(file))
     return scenario
+
+
+def find_fleet(source: str | Path) -> Path:
+    """A file, a shipped fleet or a shipped scenario."""
+    return find_shipped("fleets" if str(source) in shipped_names("fleets") else "scenarios", source)
 
 
 def check_wiring(scenario: Scenario, source: str) -> None:
@@ -38,3 +43,18 @@ def check_wiring(scenario: Scenario, source: str) -> None:
                     f"{source}: cars.{name}.ros.{key}: {used} is also the {other_key} of "
                     f"{other!r}; give each car its own, as with {{car}} in the name"
                 )
+
+
+def rehearsal(scenario: Scenario, source: str) -> Scenario:
+    """Every car simulated, from its `start`. Tracked ones are left out: nobody knows their way."""
+    cars = {
+        name: car.model_copy(update={"simulated": True})
+        for name, car in scenario.cars.items()
+        if car.driver != "tracked"
+    }
+    document = Document(source, {})
+    if not cars:
+        raise document.error(("cars",), "are all tracked, so there is nothing to rehearse")
+    rehearsed = scenario.model_copy(update={"cars": cars})
+    check_starts(rehearsed, document)
+    return rehearsed

@@ -1,18 +1,17 @@
-"""Typed models of files, and errors that a user can act on."""
+"""Typed models of files."""
 
 import math
 import re
-from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Annotated, Any, TypeVar, get_args
+from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from giveway.files.errors import InputError, suggest
-from giveway.files.yaml_document import Document, Key, read_document
+from giveway.files.errors import InputError
+from giveway.files.explaining import explain
+from giveway.files.yaml_document import Document, read_document
 
 _ERRORS_SHOWN = 8
-_DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+")
 
 
 class FileModel(BaseModel):
@@ -76,53 +75,10 @@ def validate(document: Document, model: type[Model]) -> Model:
     # In a file of another kind everything else is wrong too, and beside the point.
     faults = [fault for fault in faults if fault["loc"] == ("format",)] or faults
     faults.sort(key=lambda fault: fault["type"] != "extra_forbidden")
-    lines = list(dict.fromkeys(_explain(document, model, fault) for fault in faults[:100]))
+    lines = list(dict.fromkeys(explain(document, model, fault) for fault in faults[:100]))
     if len(lines) > _ERRORS_SHOWN:
         lines[_ERRORS_SHOWN:] = ["... and more"]
     raise InputError("\n".join(lines))
-
-
-def _explain(document: Document, model: type[BaseModel], fault: Mapping[str, Any]) -> str:
-    kind, given = fault["type"], fault["input"]
-    key = _key_in_file(document.data, fault["loc"])
-    if kind == "missing":
-        return document.describe((*key, fault["loc"][-1]), "is missing")
-    if kind == "extra_forbidden":
-        known = _keys_allowed(model, fault["loc"][:-1])
-        return document.describe(key, f"unknown key; {suggest(str(key[-1]), known)}")
-    cause = fault["msg"].removeprefix("Value error, ").removeprefix("Input ")
-    if kind != "value_error" and not isinstance(given, (dict, list)):
-        cause += ", but is empty" if given is None else f", but is {str(given)[:60]!r}"
-    if isinstance(given, str) and _DECIMAL_COMMA.fullmatch(given):
-        cause += "; write decimals with a point"
-    return document.describe(key, cause)
-
-
-def _key_in_file(node: Any, location: Key) -> Key:
-    """`location` without the parts, such as a union's tags, that the file does not have."""
-    key: list[str | int] = []
-    for part in location:
-        in_mapping = isinstance(node, dict) and part in node
-        if in_mapping or (isinstance(node, list) and isinstance(part, int) and part < len(node)):
-            key.append(part)
-            node = node[part]
-    return tuple(key)
-
-
-def _keys_allowed(model: type[BaseModel], location: Key) -> set[str]:
-    models = [model]
-    for part in location:
-        fields = [m.model_fields[part] for m in models if part in m.model_fields]  # type: ignore[index]
-        models = [m for field in fields for m in _models_in(field.annotation)] or models
-    return {field.alias or name for m in models for name, field in m.model_fields.items()}
-
-
-def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
-    if arguments := get_args(annotation):
-        for argument in arguments:
-            yield from _models_in(argument)
-    elif isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        yield annotation
 
 
 def merged(base: dict[str, Any], override: dict[str, Any]) -> dict[str, Any]:

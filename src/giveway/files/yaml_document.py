@@ -4,6 +4,7 @@ Scalars stay text, and the model that reads them gives them their type. So a car
 or `1` keeps its name, and `1e-3` or `"0.5"` is a number wherever a number is expected.
 """
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -20,6 +21,13 @@ MAX_VALUES = 2_000_000
 Key = tuple[str | int, ...]
 
 _NULLS = frozenset({"", "~", "null", "Null", "NULL"})
+_HINTS = (
+    (r"\t", "indent with spaces, not tabs"),
+    (r"^\s*```", "remove the ``` that came with copying it from a page"),
+    (r":\s+\{\w+\}\S", "put quotes round a value that begins with {"),
+)
+# Copying from a page leaves no-break spaces, which look like any other and mean nothing else.
+_NO_BREAK_SPACES = str.maketrans("\u00a0\u2007\u202f", "   ")
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
@@ -30,7 +38,8 @@ class Document:
     source: str
     data: Any = None
     lines: dict[Key, int] = field(default_factory=dict)
-    overridden: set[Key] = field(default_factory=set)
+    overridden: dict[Key, str] = field(default_factory=dict)
+    """The option that set each key."""
 
     def describe(self, key: Key, cause: str) -> str:
         """`file:line: dotted.key: cause`."""
@@ -41,36 +50,36 @@ class Document:
         """An error about the value at `key`."""
         return InputError(self.describe(key, cause))
 
-    def override(self, assignment: str) -> None:
+    def override(self, assignment: str, option: str = "--set") -> None:
         """Apply one `dotted.key=value`, where the value is YAML."""
         dotted, equals, text = assignment.partition("=")
         parts = dotted.strip().split(".")
         if not equals or not all(parts):
             raise InputError(f"--set {assignment}: expected dotted.key=value")
-        value = parse_document(text, f"--set {dotted}").data
-        self.data = self._replaced(self.data, (), parts, value)
+        value = parse_document(text, f"{option} {dotted}").data
+        self.data = self._replaced(self.data, (), parts, value, option)
 
-    def _replaced(self, node: Any, key: Key, parts: list[str], value: Any) -> Any:
+    def _replaced(self, node: Any, key: Key, parts: list[str], value: Any, option: str) -> Any:
         """A copy of `node` with the value set: an alias may share the original."""
         if not parts:
-            self.overridden.add(key)
+            self.overridden[key] = option
             return value
         part, rest = parts[0], parts[1:]
         if node is None:
-            self.overridden.add(key)
+            self.overridden[key] = option
             node = {}
         if isinstance(node, dict):
-            return {**node, part: self._replaced(node.get(part), (*key, part), rest, value)}
+            return {**node, part: self._replaced(node.get(part), (*key, part), rest, value, option)}
         if isinstance(node, list) and part.isdecimal() and int(part) < len(node):
             index = int(part)
-            item = self._replaced(node[index], (*key, index), rest, value)
+            item = self._replaced(node[index], (*key, index), rest, value, option)
             return [*node[:index], item, *node[index + 1 :]]
         raise self.error(key, f"has no part {part!r} for --set to change")
 
     def _place(self, key: Key) -> str:
         for length in range(len(key), 0, -1):
             if key[:length] in self.overridden:
-                return f"{self.source} (--set)"
+                return f"{self.source} ({self.overridden[key[:length]]})"
             if key[:length] in self.lines:
                 return f"{self.source}:{self.lines[key[:length]]}"
         return self.source
@@ -84,12 +93,14 @@ def read_document(path: Path) -> Document:
 def parse_document(text: str, source: str) -> Document:
     """Parse YAML text; errors name it as `source`."""
     document = Document(source)
+    if not text.isascii():
+        text = text.translate(_NO_BREAK_SPACES)
     try:
         _Builder(document, yaml.parse(text, Loader=_LOADER)).build()
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         shown = "".join(text.split("\n")[line - 1 : line])
-        hint = "; indent with spaces, not tabs" if "\t" in shown else ""
+        hint = next((f"; {cure}" for sign, cure in _HINTS if re.search(sign, shown)), "")
         raise InputError(f"{source}:{line}: not valid YAML: {error.problem}{hint}") from None
     except (yaml.YAMLError, UnicodeError) as error:
         cause = str(error).splitlines()[0]

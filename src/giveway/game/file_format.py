@@ -20,7 +20,7 @@ class LineEntry(FileModel):
     start: Numbers
     """x and y at step 0."""
     heading: float
-    """Direction of travel."""
+    """Direction of travel, in radians."""
     speed: float
     """Speed along the line."""
 
@@ -88,7 +88,7 @@ class PlayerEntry(FileModel):
     dynamics: Literal["bicycle", "unicycle"] | None = None
     """A bicycle steers; a unicycle sets its yaw rate."""
     wheelbase: float | None = None
-    """Of a bicycle."""
+    """Of a bicycle; 2.5 m if absent, as for a full-size car."""
     circles: Numbers | None = None
     """Offsets of the circles that cover it, ahead of the rear axle."""
     radius: float | None = None

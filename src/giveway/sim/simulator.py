@@ -10,8 +10,6 @@ from giveway.bus.topics import RUN, CarTopics
 from giveway.config import Scenario
 from giveway.config.seeds import random_stream
 from giveway.config.simulator import SensorFault
-from giveway.files import InputError
-from giveway.files.errors import suggest
 from giveway.sim.plant import Plant
 from giveway.sim.playback import Playback
 from giveway.sim.sensors import MotionCapture, Odometer
@@ -29,7 +27,6 @@ class Simulator:
 
     def __init__(self, scenario: Scenario) -> None:
         names = [name for name, car in scenario.cars.items() if car.simulated and not car.recording]
-        _check_faults(scenario, names)
         self.period = 1 / scenario.simulator.rate
         self._cars = [_SimulatedCar(scenario, name) for name in names]
         self.inputs: list[Channel[Any]] = [RUN, *(car.commands for car in self._cars)]
@@ -173,13 +170,3 @@ class _SimulatedCar:
         if odometry := self._odometer.sample(now, speed, yaw_rate, self._faults):
             outbox.append((self.topics.odom, odometry))
         return outbox
-
-
-def _check_faults(scenario: Scenario, simulated: Sequence[str]) -> None:
-    for index, fault in enumerate(scenario.simulator.sensor_faults):
-        for name in fault.cars:
-            if name not in simulated:
-                raise InputError(
-                    f"{scenario.name}: simulator.sensor_faults.{index}.cars: "
-                    f"no simulated car {name!r}; {suggest(name, simulated)}"
-                )

@@ -57,6 +57,8 @@ class Vehicle(FileModel):
     def _axles_inside_body(self) -> "Vehicle":
         if self.rear_overhang + self.wheelbase > self.length + 1e-9:
             raise ValueError("rear_overhang and wheelbase add up to more than length")
+        if self.width > 3 * self.length:
+            raise ValueError("width is over three times length; are both in metres?")
         return self
 
     @model_validator(mode="after")

@@ -24,6 +24,7 @@ from launch_ros.actions import Node
 from giveway.cli.run_options import output_folder
 from giveway.config import Scenario
 from giveway.deployment import Deployment, Process, fleet_environment, load_fleet
+from giveway.deployment.cautions import cautions
 from giveway.deployment.processes import BAD_INPUT, RUN_OVER
 from giveway.deployment.ros_modules import ros_module_command
 from giveway.files import InputError
@@ -108,7 +109,7 @@ def fleet_actions(given: Arguments, scenario: Scenario, only: Sequence[str] = ()
         scenario, only=only, separate=given.switch("separate"), use_sim_time=use_sim_time
     )
     atexit.register(deployment.close)
-    actions: list[Any] = []
+    actions: list[Any] = [LogInfo(msg=f"caution: {text}") for text in cautions(scenario)]
     if environment:
         actions.append(LogInfo(msg=f"simulating in ROS domain {environment['ROS_DOMAIN_ID']}"))
     folder = None

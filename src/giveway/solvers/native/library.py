@@ -122,7 +122,9 @@ def _read(file: Path) -> bytes | None:
 
 
 def _build(module: str) -> bytes:
-    _log.warning("Compiling the solver for this machine. This happens once, and takes a minute.")
+    _log.warning(
+        "Compiling the solver for this machine. This happens once, and takes under a minute."
+    )
     # Numba's switches for debugging would give code that does not stand alone.
     environment = {name: text for name, text in os.environ.items() if not name.startswith("NUMBA_")}
     # Numba would optimise each kernel again in each of its callers; `build` does it once.
