@@ -10,6 +10,7 @@ from contextlib import suppress
 
 import psutil
 import rclpy
+from rclpy.exceptions import InvalidHandle
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
@@ -162,7 +163,9 @@ class Lab:
 
     def _spin(self):
         while self._open:
-            self._executor.spin_once(timeout_sec=0.1)
+            # A test may destroy a publisher while the executor is gathering what to wait for.
+            with suppress(InvalidHandle):
+                self._executor.spin_once(timeout_sec=0.1)
 
     def other_node(self, name):
         """A second node, for one that plays a driver."""

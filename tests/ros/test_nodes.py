@@ -3,6 +3,7 @@
 import json
 import random
 import sys
+import time
 
 import pytest
 from ackermann_msgs.msg import AckermannDrive, AckermannDriveStamped
@@ -12,7 +13,7 @@ from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, TransformS
 from nav_msgs.msg import Odometry
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.qos import qos_profile_sensor_data as best_effort
-from std_msgs.msg import Header
+from std_msgs.msg import Bool, Header
 from tf2_msgs.msg import TFMessage
 
 from giveway_msgs.msg import RunControl, TrackerStatus
@@ -104,6 +105,7 @@ def test_a_parameter_reaches_the_component(lab):
 
 FAULTY_TRACKER = """
 import sys
+import time
 from giveway.bus.messages import TwistCommand
 from giveway.control import Tracker
 from giveway_ros.nodes import main
@@ -175,3 +177,22 @@ def test_a_new_tracker_believes_the_newest_latched_estop(lab):
     statuses.next(lambda status: status.stop_reason == "estop")
     heard_it.publish(RunControl(header=Header(stamp=Time(sec=101)), running=True))
     statuses.next(lambda status: status.stop_reason == "not running")
+
+
+def test_a_press_that_a_tracker_missed_reaches_it_through_the_others(lab):
+    latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    statuses = lab.listen(TrackerStatus, "/ego/tracking")
+    lab.nodes("merge", "ego/tracker")
+    button = lab.publisher(Bool, "/estop", listeners=2)
+    for pressed, reason in ((True, "estop"), (False, "not running")):
+        wait_for(
+            lambda on=pressed, wanted=reason: (
+                button.publish(Bool(data=on)) or statuses.next().stop_reason == wanted
+            )
+        )
+    echo, later = lab.publisher(RunControl, "/estop/latched", qos=latched), int(time.time()) + 5
+    echo.publish(RunControl(header=Header(stamp=Time(sec=later)), running=False))
+    statuses.next(lambda status: status.stop_reason == "estop")
+    # Only /estop itself releases it: another computer's clock may be ahead.
+    echo.publish(RunControl(header=Header(stamp=Time(sec=later + 1)), running=True))
+    assert {statuses.next().stop_reason for _ in range(10)} == {"estop"}

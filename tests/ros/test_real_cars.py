@@ -100,15 +100,15 @@ def test_the_command_disarms_and_arms(rig):
 
 
 def test_the_button_stops_the_car_on_enter_and_when_it_is_ended(rig):
-    button = rig.lab.giveway("arm", "--button")
+    button = rig.lab.giveway("arm", "--button", "--fleet", "fleet.yaml")
     wait_for(lambda: "Enter stops every car" in button.stdout)
     rig.commands.next(moving)
     for press in (lambda: button.type("\n"), button.interrupt):
-        confirmed = button.stdout.count("limo_1: stopped")
+        confirmed = button.stdout.count("limo-1: stopped")
         press()
         rig.status.next(held_for("estop"))
-        wait_for(lambda before=confirmed: button.stdout.count("limo_1: stopped") > before)
-        wait_for(lambda: rig.lab.giveway("arm", "--release").wait() == 0)
+        wait_for(lambda before=confirmed: button.stdout.count("limo-1: stopped") > before)
+        wait_for(lambda: rig.lab.giveway("arm", "--release", "--fleet", "fleet.yaml").wait() == 0)
         arm(rig)
 
 

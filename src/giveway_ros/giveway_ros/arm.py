@@ -30,8 +30,21 @@ def main(argv: Sequence[str]) -> int:
         if action in ("estop", "release"):
             return _switch_estop(node, Outlet(node, ESTOP), cars, pressed=action == "estop")
         if not cars:
-            time.sleep(_DISCOVERY)
+            _wait_for(_Discovery(node).has_settled)
         return _arm(node, cars or _cars_found(node), on=action == "on")
+
+
+class _Discovery:
+    """Nodes are found one after another, and more slowly on a busy computer."""
+
+    def __init__(self, node: Node) -> None:
+        self._node = node
+        self._count, self._grew = 0, time.monotonic()
+
+    def has_settled(self) -> bool:
+        if (count := len(self._node.get_node_names())) > self._count:
+            self._count, self._grew = count, time.monotonic()
+        return time.monotonic() - self._grew > _DISCOVERY
 
 
 def _cars_found(node: Node) -> list[str]:
@@ -86,7 +99,8 @@ def _button(session: Session, node: Node, cars: Sequence[str]) -> int:
     """The trackers have been discovered by the time of a press, so it takes effect at once."""
     estop = Outlet(node, ESTOP)
     session.catch_signals()
-    if not _wait_for(lambda: session.stopping or bool(_cars_found(node))):
+    _wait_for(_Discovery(node).has_settled)
+    if not _cars_found(node):
         return _nobody()
     print("Enter stops every car. So does ending this command.", flush=True)
     while True:
@@ -103,7 +117,7 @@ def _switch_estop(node: Node, estop: Outlet, cars: Sequence[str], *, pressed: bo
     """Says it over and over, to each tracker as it is discovered, until all have confirmed."""
     statuses: dict[str, Inlet] = {}
     confirmed: set[str] = set()
-    started = time.monotonic()
+    discovery = _Discovery(node)
 
     def all_confirmed() -> bool:
         estop.send(Switch(pressed))
@@ -114,14 +128,13 @@ def _switch_estop(node: Node, estop: Outlet, cars: Sequence[str], *, pressed: bo
             for status in statuses[car].messages():
                 if (status.stop_reason == "estop") == pressed:
                     confirmed.add(car)
-        searched = time.monotonic() - started > _DISCOVERY
-        return searched and bool(statuses) and len(confirmed) == len(statuses)
+        return discovery.has_settled() and bool(statuses) and len(confirmed) == len(statuses)
 
-    done = _wait_for(all_confirmed)
+    _wait_for(all_confirmed)
     for car in statuses:
         outcome = "stopped" if pressed else "released"
         print(f"{car}: {outcome if car in confirmed else 'DID NOT CONFIRM'}")
-    return int(not done) if statuses else _nobody()
+    return int(len(confirmed) < len(statuses)) if statuses else _nobody()
 
 
 def _nobody() -> int:

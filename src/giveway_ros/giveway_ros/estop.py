@@ -17,6 +17,7 @@ class EmergencyStop:
 
     Any publisher may press it, latched or not, and then go away. So whoever hears it latches the
     state and its time. A new node believes the newest of these until it hears `/estop` itself.
+    After that it still believes a newer press, whose publisher may have left before it was found.
     """
 
     def __init__(self, node: Node) -> None:
@@ -39,8 +40,10 @@ class EmergencyStop:
             self._heard_directly = True
             stamp = max(time.time(), before.stamp + _A_MOMENT)
             self._state = RunControl(stamp, running=not switches[-1].on)
-        elif not self._heard_directly:
-            self._state = max([before, *self._echoes.messages()], key=lambda echo: echo.stamp)
+        elif echoes := self._echoes.messages():
+            newest = max([before, *echoes], key=lambda echo: echo.stamp)
+            if not (self._heard_directly and newest.running):
+                self._state = newest
         changed = self._state.running != before.running
         if changed:
             self._echo.send(self._state)
