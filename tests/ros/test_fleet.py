@@ -3,6 +3,7 @@
 import json
 import math
 import random
+import re
 import signal
 import time
 from pathlib import Path
@@ -16,6 +17,7 @@ from rosgraph_msgs.msg import Clock
 from giveway_msgs.msg import Belief, Intention, Plan, TrackerStatus
 from tests.ros.lab import PATIENCE, Lab, wait_for
 
+REFUSAL = "one is simulated, but more than one node .*(/limo_base|not yet known)"
 SCRIPTED = """
 format: giveway-scenario/1
 map: two-lane
@@ -135,7 +137,7 @@ def test_a_simulation_does_not_start_beside_a_real_driver(lab):
     commands = lab.listen(Twist, "/one/cmd_vel")
     fleet = lab.giveway("fleet", lab.write("s.yaml", SCRIPTED))
     assert fleet.wait() == 2
-    assert "/limo_base" in fleet.stderr
+    assert re.search(REFUSAL, fleet.stderr)
     assert {twist.linear.x for twist in commands} == {0.0}
 
 
@@ -147,5 +149,5 @@ def test_a_simulation_ends_when_a_real_driver_appears(lab):
     driver.create_subscription(Twist, "/one/cmd_vel", lambda _: None, 10)
     driver.create_publisher(Odometry, "/one/odom", 10)
     assert fleet.wait() == 2
-    assert "/limo_base" in fleet.stderr
+    assert re.search(REFUSAL, fleet.stderr)
     assert commands[-1].linear.x == 0

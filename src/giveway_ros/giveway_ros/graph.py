@@ -8,6 +8,9 @@ from rclpy.node import Node
 
 def node_name(endpoint: Any) -> str:
     """The full name of the node that has this publisher or subscription."""
+    # DDS finds an endpoint before ROS learns whose it is.
+    if endpoint.node_name == "_NODE_NAME_UNKNOWN_":
+        return "a node whose name is not yet known"
     return f"{endpoint.node_namespace.rstrip('/')}/{endpoint.node_name}"
 
 
