@@ -35,7 +35,7 @@ class HuangCases:
         Metric("max_lat", "mean", "Its largest acceleration across its reference line."),
         Metric("rms_lat", "mean", "The root mean square of that acceleration."),
         Metric("rms_jerk", "mean", "The root mean square of its jerk along its way, in m/s³."),
-        Metric("finish_s", "mean", "Its time to the finish line."),
+        Metric("finish_s", "mean", "Its time to the finish line; the whole run if unfinished."),
         Metric("plan_ms", "median", "Wall time of its whole planning cycle."),
     )
 
