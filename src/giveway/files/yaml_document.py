@@ -155,8 +155,9 @@ class _Builder:
     def _sequence(self, key: Key) -> list[Any]:
         items: list[Any] = []
         while not isinstance(event := next(self._events), yaml.SequenceEndEvent):
-            self._document.lines[(*key, len(items))] = _line(event)
-            items.append(self._value(event, (*key, len(items))))
+            item = (*key, len(items))
+            self._document.lines[item] = _line(event)
+            items.append(self._value(event, item))
         return items
 
     def _mapping(self, key: Key) -> dict[str, Any]:

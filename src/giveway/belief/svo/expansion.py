@@ -5,7 +5,7 @@ steering before acceleration. Second derivatives are Gauss-Newton's, and so neve
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -97,7 +97,7 @@ def _squares(errors: Array, slopes: Array, weights: Array) -> Expansion:
     return Expansion(weighted @ errors, weighted @ slopes)
 
 
-def _integral(rates: NDArray[np.generic], dt: float) -> Array:
+def _integral(rates: NDArray[np.inexact[Any]], dt: float) -> Array:
     return np.asarray(dt * np.cumsum(rates, axis=0))
 
 
