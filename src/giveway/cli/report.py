@@ -62,8 +62,8 @@ def run(args: argparse.Namespace) -> int:
     for key in given:
         if not any(target.suffix.lower() in _APPLIES_TO[key] for target in targets):
             raise InputError(f"--{key} needs an --out that ends in {', '.join(_APPLIES_TO[key])}")
-    if given.get("start", -math.inf) >= given.get("end", math.inf):
-        raise InputError(f"--start {args.start:g} is not before --end {args.end:g}")
+    if given.get("start", -math.inf) > given.get("end", math.inf):
+        raise InputError(f"--start {args.start:g} is after --end {args.end:g}")
     report = Report(bag, description)
     for target in targets:
         report.write(target, Choices(**given))
