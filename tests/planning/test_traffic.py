@@ -1,6 +1,5 @@
 import math
 from itertools import pairwise
-from pathlib import Path
 
 import pytest
 
@@ -10,10 +9,9 @@ from giveway.config import load_scenario
 from giveway.planning.announcements import Announcements
 from giveway.sim.assembly import Part
 from tests.control.rig import EAST, NORTH, make_scenario
+from tests.maps.files import public
 from tests.runs import Run
 from tests.v2v.test_receiver import claim
-
-CPM = Path(__file__).parents[3] / "shared" / "maps" / "cpm.xml"
 
 
 def traffic(seconds, *overrides, **options):
@@ -33,9 +31,8 @@ def test_the_town_flows_under_chaos_and_lies():
     assert run.summary["injected_faults"]["false_intention"] > 0
 
 
-@pytest.mark.skipif(not CPM.exists(), reason="the public CPM map is not beside this checkout")
 def test_twenty_small_cars_on_the_cpm_map():
-    run = traffic(5, f"map={CPM}", "traffic.vehicle=ucar", "traffic.cars=20").finish()
+    run = traffic(5, f"map={public('cpm.xml')}", "traffic.vehicle=ucar", "traffic.cars=20").finish()
     assert_flows(run.summary)
     sizes = [len({path.car for path in sent.paths}) for sent in run.of("car1", "predictions")]
     assert 0 < max(sizes) <= 4
