@@ -138,7 +138,9 @@ def test_a_simulation_does_not_start_beside_a_real_driver(lab):
     fleet = lab.giveway("fleet", lab.write("s.yaml", SCRIPTED))
     assert fleet.wait() == 2
     assert re.search(REFUSAL, fleet.stderr)
-    assert {twist.linear.x for twist in commands} == {0.0}
+    assert "the run never started" in fleet.stderr
+    # The refusal may come before the tracker's first stop command does.
+    assert {twist.linear.x for twist in commands} <= {0.0}
 
 
 def test_a_simulation_ends_when_a_real_driver_appears(lab):
