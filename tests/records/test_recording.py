@@ -4,6 +4,7 @@ import random
 import signal
 import subprocess
 import sys
+import tracemalloc
 from collections import Counter
 
 import pytest
@@ -16,11 +17,15 @@ from giveway import __version__, wire
 from giveway.config import load_scenario
 from giveway.files import InputError, shipped_names
 from giveway.records import Bag, BagWriter, record_simulation, recorded_channels
+from giveway.records.bag.contents import Topic
+from giveway.records.bag.writer import Rosbag2Writer
 from giveway.records.judging import judge
 from giveway.records.run_bag import Description, decode_description, describe, encode_description
 from giveway.sim.lockstep import Lockstep, simulate
 from tests.records.bags import giveway, messages_on, rewrite, scripted_merge
 from tests.wire.samples import plain
+
+TWENTY_TOPICS = [Topic(f"/{number}", "std_msgs/msg/String") for number in range(20)]
 
 
 def test_a_run_leaves_bag_summary_and_report(run):
@@ -197,6 +202,53 @@ assert summary == expected
     stopped = float(child.stdout.split("after ")[1].split()[0])
     assert 1 < stopped < 4
     assert_whole(tmp_path, until=stopped)
+
+
+def test_a_run_in_several_files_is_the_same_run(tmp_path, monkeypatch):
+    record_simulation(scripted_merge(3), tmp_path / "whole")
+    monkeypatch.setattr("giveway.records.bag.writer._NEW_FILE_EVERY_NS", 10**9)
+    record_simulation(scripted_merge(3), tmp_path / "split")
+    assert len(list((tmp_path / "split/bag").glob("*.mcap"))) == 4
+    expected = list(Bag(tmp_path / "whole").messages())
+    assert list(Bag(tmp_path / "split").messages()) == expected
+    with Reader(tmp_path / "split/bag") as reader:
+        assert reader.message_count == len(expected)
+        assert (reader.start_time, reader.end_time - 1) == (0, expected[-1].time_ns)
+        found = [(each.topic, time_ns, data) for each, time_ns, data in reader.messages()]
+    assert sorted(found) == sorted((raw.topic.name, raw.time_ns, raw.data) for raw in expected)
+    assert giveway("replay", tmp_path / "split") == 0
+
+
+def write_minutes(bag, minutes):
+    for second in range(60 * minutes.start, 60 * minutes.stop):
+        for topic in TWENTY_TOPICS:
+            bag.write(topic.name, second * 10**9, b"\0\1\0\0")
+
+
+def test_a_long_recording_keeps_no_more_in_memory_than_a_short_one(tmp_path):
+    bag = Rosbag2Writer(tmp_path, TWENTY_TOPICS)
+    tracemalloc.start()
+    try:
+        write_minutes(bag, range(14))
+        early, _ = tracemalloc.get_traced_memory()
+        write_minutes(bag, range(14, 29))
+        late, _ = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    bag.close()
+    assert late < 1.2 * early
+    assert len(list(Bag(tmp_path).messages())) == 29 * 60 * len(TWENTY_TOPICS)
+
+
+def test_a_next_file_that_cannot_be_made_ends_the_recording_and_harms_nothing(tmp_path):
+    bag = Rosbag2Writer(tmp_path, TWENTY_TOPICS[:1])
+    (tmp_path / "bag_1.mcap").write_text("not ours")
+    for minute in range(20):
+        bag.write("/0", minute * 60 * 10**9, b"\0\1\0\0")
+    bag.close()
+    assert "stopped after 840.0 s: File exists" in bag.error
+    assert (tmp_path / "bag_1.mcap").read_text() == "not ours"
+    assert len(list(Bag(tmp_path / "bag_0.mcap").messages())) == 15
 
 
 def test_a_file_damaged_anywhere_gives_what_came_before(run, tmp_path):

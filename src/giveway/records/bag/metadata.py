@@ -1,6 +1,7 @@
 """rosbag2's `metadata.yaml`, in the newest version that Humble and Jazzy both read."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import yaml
@@ -15,6 +16,31 @@ _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 # Humble reads QoS policies only as the numbers of rmw's enumerations; Jazzy reads names too.
 _KEEP_LAST = _RELIABLE = _TRANSIENT_LOCAL = _AUTOMATIC = 1
 _VOLATILE = 2
+
+
+@dataclass
+class Extent:
+    """How many messages there are, from when to when."""
+
+    count: int = 0
+    first_ns: int = 0
+    last_ns: int = 0
+
+    def add(self, time_ns: int) -> None:
+        """Count one more."""
+        if not self.count:
+            self.first_ns = self.last_ns = time_ns
+        self.count += 1
+        self.first_ns, self.last_ns = min(self.first_ns, time_ns), max(self.last_ns, time_ns)
+
+    @staticmethod
+    def covering(extents: Collection["Extent"]) -> "Extent":
+        """The extent of them all."""
+        return Extent(
+            sum(each.count for each in extents),
+            min(each.first_ns for each in extents),
+            max(each.last_ns for each in extents),
+        )
 
 
 def offered_qos(delivery: Delivery) -> str:
@@ -42,16 +68,8 @@ def is_latched(topic: Topic) -> bool:
     return bool(kinds) and kinds <= {_TRANSIENT_LOCAL, "transient_local"}
 
 
-def metadata_text(file_name: str, counts: Mapping[Topic, int], first_ns: int, last_ns: int) -> str:
-    """The metadata of a bag of one MCAP file."""
-
-    def extent() -> dict[str, Any]:
-        return {
-            "starting_time": {"nanoseconds_since_epoch": first_ns},
-            "duration": {"nanoseconds": last_ns - first_ns},
-            "message_count": sum(counts.values()),
-        }
-
+def metadata_text(files: Mapping[str, Extent], counts: Mapping[Topic, int]) -> str:
+    """The metadata of a bag of these MCAP files."""
     topics = [
         {
             "topic_metadata": {
@@ -67,14 +85,22 @@ def metadata_text(file_name: str, counts: Mapping[Topic, int], first_ns: int, la
     information = {
         "version": _VERSION,
         "storage_identifier": "mcap",
-        **extent(),
+        **_extent_keys(Extent.covering(files.values())),
         "topics_with_message_count": topics,
         "compression_format": "",
         "compression_mode": "",
-        "relative_file_paths": [file_name],
-        "files": [{"path": file_name, **extent()}],
+        "relative_file_paths": list(files),
+        "files": [{"path": name, **_extent_keys(extent)} for name, extent in files.items()],
     }
     return _dump({"rosbag2_bagfile_information": information})
+
+
+def _extent_keys(extent: Extent) -> dict[str, Any]:
+    return {
+        "starting_time": {"nanoseconds_since_epoch": extent.first_ns},
+        "duration": {"nanoseconds": extent.last_ns - extent.first_ns},
+        "message_count": extent.count,
+    }
 
 
 def _forever() -> dict[str, int]:
