@@ -50,7 +50,8 @@ def test_on_an_open_map_cars_leave_and_come_back_unseen():
 
 
 @pytest.mark.parametrize(
-    ("seed", "faults"), [(0, "none"), (12, "none"), (0, "blackout"), (2, "chaos")]
+    ("seed", "faults"),
+    [(0, "none"), (12, "none"), (69, "none"), (78, "none"), (0, "blackout"), (2, "chaos")],
 )
 def test_four_cars_in_perfect_symmetry_all_get_through(seed, faults):
     overrides = ["tracker.safety_filter=false"]

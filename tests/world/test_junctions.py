@@ -1,3 +1,4 @@
+import itertools
 import math
 import random
 
@@ -14,6 +15,26 @@ def test_crossing_and_joining_lanes_conflict_and_others_do_not():
     conflicts = Junctions(load_map("junction"), LIMO).conflicts["west_straight"]
     assert {"south_straight", "north_straight", "east_left", "south_right"} <= set(conflicts)
     assert not {"east_straight", "west_left", "west_right", "west_in", "east_out"} & set(conflicts)
+
+
+@pytest.mark.parametrize("name", ["junction", "town"])
+def test_no_two_ways_through_a_junction_touch_without_a_conflict(name):
+    road = load_map(name)
+    conflicts = Junctions(road, LIMO).conflicts
+    arms = ("west", "south", "east", "north")
+    bodies = {
+        lane: [LIMO.corners(path.pose(path.length * i / 24)) for i in range(25)]
+        for lane in (f"{arm}_{turn}" for arm in arms for turn in ("left", "straight", "right"))
+        if (path := road.lanes[lane].path)
+    }
+    touching = {
+        (own, other)
+        for own, other in itertools.combinations(bodies, 2)
+        if own.split("_")[0] != other.split("_")[0]
+        and any(rectangle_gap(a, b) <= 0 for a in bodies[own] for b in bodies[other])
+    }
+    assert ("south_left", "north_left") in touching
+    assert all(other in conflicts[own] for own, other in touching)
 
 
 def test_a_car_short_of_its_stop_line_is_touched_by_no_car_that_drives_on():

@@ -12,8 +12,8 @@ from giveway.world.vehicle import Vehicle
 
 # Bodies are taken larger by these shares, to allow for tracking errors.
 _LONGER, _WIDER = 1.25, 1.3
-# Lanes on which narrower bodies than this never meet only run close together.
-_CORE_WIDTH = 0.7
+# Lanes of about one direction, on which narrower bodies than this never meet, only run close.
+_CORE_WIDTH, _SAME_WAY_COSINE = 0.7, 0.5
 _BARE, _CORE = 1, 2
 
 Pair = tuple[str, str]
@@ -105,6 +105,8 @@ def _touching(poses: Array, vehicle: Vehicle) -> tuple[Indices, Indices, Indices
     touch = overlap(length, width)
     bare = overlap(0.5 * vehicle.length, 0.5 * vehicle.width)
     core = overlap(0.5 * vehicle.length, 0.5 * _CORE_WIDTH * vehicle.width)
+    # Cars that pass each other, as in opposite left turns, cannot both give way to the side.
+    core |= bare & (turn.real < _SAME_WAY_COSINE)
     return first[touch], second[touch], (bare.astype(np.intp) + core)[touch]
 
 
