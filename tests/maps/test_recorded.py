@@ -59,6 +59,20 @@ def test_the_ego_does_not_brake_just_before_a_goal_that_asks_for_speed(tmp_path)
     assert max(speeds) - speeds[-1] < 0.2
 
 
+def test_a_goal_that_is_askew_to_its_lane_is_crossed_at_its_heading(tmp_path):
+    file = changed(FORK, tmp_path, "<intervalStart>-0.2<", "<intervalStart>0.03<")
+    assert simulate(load_scenario(file))["failures"] == []
+
+
+def test_a_car_that_stands_beside_its_goal_drives_off_to_change_lanes(tmp_path):
+    file = changed(FORK, tmp_path, "<exact>10</exact>", "<exact>0</exact>")
+    file = changed(file, tmp_path, "<length>4</length>", "<length>70</length>")
+    file = changed(file, tmp_path, "<x>70</x><y>0</y>", "<x>40</x><y>0</y>")
+    speeds = "<velocity><intervalStart>4</intervalStart><intervalEnd>9</intervalEnd></velocity>"
+    file = changed(file, tmp_path, speeds, "")
+    assert simulate(load_scenario(file))["failures"] == []
+
+
 def test_a_recorded_car_is_there_only_while_it_was_recorded():
     car = load_scenario(FORK).cars["bicycle-12"]
     playback = Playback("bicycle-12", car.vehicle, car.recording)

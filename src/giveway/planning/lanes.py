@@ -19,6 +19,8 @@ _DECIDE_EVERY = 0.25
 _WORTH_LEAVING, _WORTH_STAYING_OUT, _WORTH_THE_WAY = 0.15, 0.03, 0.4
 _SAME_DIRECTION = 0.8
 _PULL_OUT_LENGTHS = 2.8
+# A car whose goal has a time cannot wait for a roomy gap, and recorded traffic opens none.
+_DUE_GAP_SHARE = 0.6
 
 
 class Neighbour(NamedTuple):
@@ -139,10 +141,12 @@ class LaneChooser:
     def _is_taken(self, option: float, situation: Situation, neighbours: list[Neighbour]) -> bool:
         """Whether a car in that lane is alongside, or soon will be."""
         length = self._car.vehicle.length
+        due = self._car.problem and option * situation.course.wanted_side > 0
+        share = _DUE_GAP_SHARE if due else 1.0
         for rival, ahead, offset in neighbours:
             if abs(offset - option) < 0.7 * self._width:
                 later = ahead + 2.0 * (rival.state.speed - situation.start.speed)
-                behind = 1.5 * length + rival.vehicle.length
-                if min(ahead, later) < 2 * length and max(ahead, later) > -behind:
+                behind = share * (1.5 * length + rival.vehicle.length)
+                if min(ahead, later) < share * 2 * length and max(ahead, later) > -behind:
                     return True
         return False

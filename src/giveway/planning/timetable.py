@@ -1,8 +1,6 @@
 """Guides a car to a goal that names a time, and maybe a place and a speed."""
 
 import math
-from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,13 +8,12 @@ from giveway.bus import Inbox, newest, topics
 from giveway.bus.messages import State
 from giveway.config import Scenario
 from giveway.config.recorded import GoalState, Interval, Problem
+from giveway.planning.goal_stretches import Stretch, drivable, inner, stretches_in
 from giveway.planning.navigation import Navigator
-from giveway.planning.situation import Course
-from giveway.world import Path, Vehicle
+from giveway.planning.situation import LANE_CHANGE_LENGTHS, Course
 from giveway.world.free_driving import on_path
 from giveway.world.goal_ways import GoalWays
-from giveway.world.path import LEFT, RIGHT, SPEED_CAP
-from giveway.world.road import bend_speeds, braking_for
+from giveway.world.path import SPEED_CAP
 
 # The game closes a gap to the desired speed in about this many seconds.
 _RESPONSE_SECONDS = 0.8
@@ -25,24 +22,11 @@ _SOONEST = 0.4
 _CRUISING = 0.1
 # This near to the goal's time, the car no longer leaves the goal's lane to pass.
 _LAST_PASS_SECONDS = 8.0
-_MARGIN_SHARE, _MARGIN_METRES, _MARGIN_SPEED = 0.35, 3.0, 1.0
-# Following the road may take this share of the steering rate; the rest is for corrections.
-_RESERVE = 0.75
-_MARGIN_ASIDE = 0.5
+_MARGIN_METRES, _MARGIN_SPEED = 3.0, 1.0
 _CREEP_METRES = 0.5
 # A late car hurries, but not so much that it would push past others.
 _MOST_HASTE = 3.0
-_OFFSETS_TRIED = np.linspace(-0.48, 0.48, 13)
 _OUT_OF_LANE_WIDTHS = 0.55
-
-
-class _Stretch(NamedTuple):
-    """Where the rear axle is on the way while the body's centre is in a goal."""
-
-    goal: GoalState
-    distances: Interval
-    offset: float = 0.0
-    """Metres to the left of the way, for a goal that is off its middle."""
 
 
 class Timetable(Navigator):
@@ -72,7 +56,7 @@ class Timetable(Navigator):
         if course is None:
             return None
         lane = self._road.lanes[course.lanes[0][0]]
-        course.path = _drivable(course.path, self._car.vehicle, 0.0)
+        course.path = drivable(course.path, self._car.vehicle)
         if beside := self._ways.change_from(lane.name):
             self._measure_from(lane.name)
             course.wanted_side = 1 if beside == lane.left else -1
@@ -81,8 +65,9 @@ class Timetable(Navigator):
             return course
         time = state.stamp - self._started
         distance = self._way.project(state.x, state.y)[0]
+        changes_due = len(self._ways.changes_from(lane.name))
         options = [
-            (*self._arrival(stretch, time, distance, state.speed), stretch)
+            (*self._arrival(stretch, time, distance, state.speed, changes_due), stretch)
             for stretch in self._stretches
             if distance < stretch.distances[1] and time <= self._times(stretch.goal)[1] + _SOONEST
         ]
@@ -94,35 +79,39 @@ class Timetable(Navigator):
         return course
 
     def _hold_to(
-        self, course: Course, stretch: _Stretch, time: float, distance: float, speed: float
+        self, course: Course, stretch: Stretch, time: float, distance: float, speed: float
     ) -> None:
         """Neither pass the goal before its time, nor be beside it then."""
         goal = stretch.goal
         opens = self._times(goal)[0] - time
-        room = _inner(stretch.distances, _MARGIN_METRES)[1] - distance
+        room = inner(stretch.distances, _MARGIN_METRES)[1] - distance
         must_wait = opens > 0 and room < 0.5 * speed * opens + _CREEP_METRES
         if must_wait and not (goal.speed and goal.speed[0] > 0):
             course.stop_at = min(course.stop_at, course.distance + room)
         if goal.areas and opens < _LAST_PASS_SECONDS and not course.wanted_side:
             course.free_run = 0.0
-            if stretch.offset:
-                course.path = _drivable(course.path, self._car.vehicle, stretch.offset)
+            if stretch.crossing:
+                course.path = drivable(course.path, self._car.vehicle, stretch.crossing)
 
     def _arrival(
-        self, stretch: _Stretch, time: float, distance: float, speed: float
+        self, stretch: Stretch, time: float, distance: float, speed: float, changes_due: int
     ) -> tuple[float, float]:
         """The cheapest cubic in time that ends inside the goal: its cost, and the speed to want."""
         car, goal = self._car, stretch.goal
         opens, closes = self._times(goal)
         latest = max(closes - 0.3 * (closes - opens) - time, _SOONEST)
         seconds = np.linspace(min(max(opens - time, _SOONEST), latest), latest, 9)[:, None]
-        near, far = _inner(stretch.distances, _MARGIN_METRES)
+        near, far = inner(stretch.distances, _MARGIN_METRES)
         slow, fast = (
-            _inner(goal.speed, _MARGIN_SPEED) if goal.speed else (0.0, car.vehicle.max_speed)
+            inner(goal.speed, _MARGIN_SPEED) if goal.speed else (0.0, car.vehicle.max_speed)
         )
         fast = (
             max(min(fast, self._way.speed_cap(max(near, distance))), slow) if goal.areas else fast
         )
+        if changes_due:
+            # However near the goal's lane is, a car gets there only by driving on.
+            needed = changes_due * LANE_CHANGE_LENGTHS * car.vehicle.length
+            near = min(max(near, distance + needed), far)
         in_time = far - distance >= speed * (opens - time)
         if goal.areas and near - distance < _SOONEST * speed and in_time:
             # It is about to pass through, and a cubic could only slow it down.
@@ -168,69 +157,17 @@ class Timetable(Navigator):
 
     def _measure_from(self, lane: str) -> None:
         """Find the goals along the way, as if the lane changes that are due had been made."""
-        while beside := self._ways.change_from(lane):
-            lane = beside
+        lane = [lane, *self._ways.changes_from(lane)][-1]
         if lane != self._measured_from:
             route = self._ways.route(lane, self._beyond, changes=True)
             vehicle = self._car.vehicle
             self._measured_from, self._way = (
                 lane,
-                _drivable(self._road.path(route, vehicle), vehicle, 0.0),
+                drivable(self._road.path(route, vehicle), vehicle),
             )
             width = self._road.lanes[lane].width
             self._stretches = [
-                found for goal in self._problem.goals for found in self._stretches_in(goal, width)
+                found
+                for goal in self._problem.goals
+                for found in stretches_in(goal, self._way, vehicle, width)
             ]
-
-    def _stretches_in(self, goal: GoalState, lane_width: float) -> list[_Stretch]:
-        way, vehicle = self._way, self._car.vehicle
-        if not goal.areas:
-            return [_Stretch(goal, (-math.inf, way.length - 1.5 * vehicle.length))]
-        offset = _offset_into(goal, way, lane_width)
-        poses = way.poses(way.distances, offset).tolist()
-        inside = [goal.allows_heading(heading) and goal.covers(x, y) for x, y, heading in poses]
-        runs = np.flatnonzero(np.diff(np.pad(inside, 1))).reshape(-1, 2) - (0, 1)
-        ends = (way.distances[runs] - vehicle.centre_offset).tolist()
-        return [_Stretch(goal, (first, last), offset) for first, last in ends]
-
-
-def _offset_into(goal: GoalState, way: Path, lane_width: float) -> float:
-    """The least offset at which the way runs well inside the goal."""
-    offsets = lane_width * _OFFSETS_TRIED
-    counts = np.array(
-        [
-            sum(goal.covers(x, y) for x, y, _ in way.poses(way.distances[::3], offset).tolist())
-            for offset in offsets
-        ]
-    )
-    inside = offsets[counts >= 0.5 * counts.max()].tolist()
-    low, high = _inner((inside[0], inside[-1]), _MARGIN_ASIDE)
-    return round(min(max(0.0, low), high), 2)
-
-
-@lru_cache(maxsize=8)
-def _drivable(path: Path, vehicle: Vehicle, offset: float) -> Path:
-    """The path moved to the left, and slow enough in bends for steering that turns slowly.
-
-    Its caps do not stop the car at the road's end: that is left to `Course.stop_at`.
-    """
-    table, curvatures = path.table.copy(), path.curvatures()
-    table[:, :3] = path.poses(path.distances, offset)
-    table[:, [LEFT, RIGHT]] += (-offset, offset)
-    # The car rounds off whatever happens within a wheelbase to either side.
-    ahead, behind = (
-        np.interp(path.distances + side * vehicle.wheelbase, path.distances, curvatures)
-        for side in (1, -1)
-    )
-    steering_per_metre = np.maximum(0.5 * np.abs(ahead - behind), 1e-9)
-    caps = np.minimum(
-        bend_speeds(path, vehicle.max_lateral_accel),
-        _RESERVE * vehicle.max_steer_rate / steering_per_metre,
-    )
-    table[:, SPEED_CAP] = braking_for(caps, path, vehicle.max_accel)
-    return Path(table, path.spacing)
-
-
-def _inner(bounds: Interval, most: float) -> Interval:
-    margin = min(_MARGIN_SHARE * (bounds[1] - bounds[0]), most)
-    return bounds[0] + margin, bounds[1] - margin

@@ -60,6 +60,11 @@ class GoalWays:
         better = (n for n in self._road.lanes[name].neighbours if self._cost(n) < limit)
         return min(better, key=self._cost, default=None)
 
+    def changes_from(self, name: str) -> list[str]:
+        """The lanes to change to, one after the other, before the way goes on."""
+        beside = self.change_from(name)
+        return [beside, *self.changes_from(beside)] if beside else []
+
     def route(self, start: str, beyond: float, *, changes: bool) -> Route:
         """From a lane into the area, and `beyond` metres on. Where it can, it goes straight."""
         route, arrived = [start], False

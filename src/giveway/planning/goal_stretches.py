@@ -1,0 +1,117 @@
+"""Where a way runs through a goal, and the path that takes a car through it."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from giveway.config.recorded import GoalState, Interval
+from giveway.world import Path, Vehicle, wrap_angle
+from giveway.world.path import HEADING, LEFT, RIGHT, SPEED_CAP
+from giveway.world.road import bend_speeds, braking_for
+
+_MARGIN_SHARE, _MARGIN_ASIDE, _MARGIN_HEADING = 0.35, 0.5, 0.04
+_OFFSETS_TRIED = np.linspace(-0.48, 0.48, 13)
+# Goals that were cut from a recorded lane change ask for a heading across the lane.
+_MOST_SLANT = 0.25
+_SLANT_LENGTHS = 3.0
+# Following the road may take this share of the steering rate; the rest is for corrections.
+_RESERVE = 0.75
+
+
+class Crossing(NamedTuple):
+    """How to pass a goal that is off the middle of the way, or askew to it."""
+
+    x: float
+    y: float
+    """The point of the way that is level with the goal."""
+    offset: float
+    """Metres to the left of it."""
+    slant: float
+    """Radians to the left of the way's heading."""
+
+
+class Stretch(NamedTuple):
+    """Where the rear axle is on the way while the body's centre is in a goal."""
+
+    goal: GoalState
+    distances: Interval
+    crossing: Crossing | None = None
+
+
+def stretches_in(goal: GoalState, way: Path, vehicle: Vehicle, lane_width: float) -> list[Stretch]:
+    """Each run of the way through the goal at a heading that it allows, or else nearly allows."""
+    if not goal.areas:
+        return [Stretch(goal, (-math.inf, way.length - 1.5 * vehicle.length))]
+    offset = _offset_into(goal, way, lane_width)
+    poses = way.poses(way.distances, offset).tolist()
+    covered = np.array([goal.covers(x, y) for x, y, _ in poses])
+    aligned = covered & [goal.allows_heading(heading) for *_, heading in poses]
+    inside = aligned if aligned.any() else covered
+    stretches = []
+    for run in np.flatnonzero(np.diff(np.pad(inside, 1))).reshape(-1, 2) - (0, 1):
+        first, last = way.distances[run].tolist()
+        x, y, heading = way.pose(0.5 * (first + last))
+        slant = 0.0 if aligned.any() else _slant_into(goal, heading)
+        if abs(slant) <= _MOST_SLANT:
+            distances = first - vehicle.centre_offset, last - vehicle.centre_offset
+            crossing = Crossing(x, y, offset, slant) if offset or slant else None
+            stretches.append(Stretch(goal, distances, crossing))
+    return stretches
+
+
+@lru_cache(maxsize=8)
+def drivable(path: Path, vehicle: Vehicle, crossing: Crossing | None = None) -> Path:
+    """The path moved onto a crossing, and slow enough in bends for steering that turns slowly.
+
+    Its caps do not stop the car at the road's end: that is left to `Course.stop_at`.
+    """
+    table, curvatures = path.table.copy(), path.curvatures()
+    if crossing:
+        reach = _SLANT_LENGTHS * vehicle.length
+        past = path.distances - path.project(crossing.x, crossing.y)[0]
+        past_goal = reach * np.tanh(past / reach)
+        offsets = crossing.offset + crossing.slant * past_goal
+        table[:, :3] = path.poses(path.distances, offsets)
+        table[:, HEADING] += np.gradient(offsets, path.spacing)
+        table[:, LEFT] -= offsets
+        table[:, RIGHT] += offsets
+    # The car rounds off whatever happens within a wheelbase to either side.
+    ahead, behind = (
+        np.interp(path.distances + side * vehicle.wheelbase, path.distances, curvatures)
+        for side in (1, -1)
+    )
+    steering_per_metre = np.maximum(0.5 * np.abs(ahead - behind), 1e-9)
+    caps = np.minimum(
+        bend_speeds(path, vehicle.max_lateral_accel),
+        _RESERVE * vehicle.max_steer_rate / steering_per_metre,
+    )
+    table[:, SPEED_CAP] = braking_for(caps, path, vehicle.max_accel)
+    return Path(table, path.spacing)
+
+
+def inner(bounds: Interval, most: float) -> Interval:
+    """The interval less a margin at each end, which is `most` at the most."""
+    margin = min(_MARGIN_SHARE * (bounds[1] - bounds[0]), most)
+    return bounds[0] + margin, bounds[1] - margin
+
+
+def _offset_into(goal: GoalState, way: Path, lane_width: float) -> float:
+    """The least offset at which the way runs well inside the goal."""
+    offsets = lane_width * _OFFSETS_TRIED
+    counts = np.array(
+        [
+            sum(goal.covers(x, y) for x, y, _ in way.poses(way.distances[::3], offset).tolist())
+            for offset in offsets
+        ]
+    )
+    inside = offsets[counts >= 0.5 * counts.max()].tolist()
+    low, high = inner((inside[0], inside[-1]), _MARGIN_ASIDE)
+    return round(min(max(0.0, low), high), 2)
+
+
+def _slant_into(goal: GoalState, heading: float) -> float:
+    """The least turn that brings a heading well inside the goal's."""
+    bounds = inner(goal.heading, _MARGIN_HEADING) if goal.heading else (heading, heading)
+    return min((wrap_angle(bound - heading) for bound in bounds), key=abs)
