@@ -65,6 +65,15 @@ def test_four_cars_in_perfect_symmetry_all_get_through(seed, faults):
     assert summary["duration_s"] < 20
 
 
+def test_a_car_that_gives_way_waits_in_the_middle_of_its_lane():
+    run = Run(load_scenario("four-way", seed=48, faults="blackout")).finish()
+    assert run.summary["failures"] == []
+    car = run.scenario.cars["west"]
+    path = run.scenario.road.path(car.route, car.vehicle)
+    waiting = [s for s in run.of("west", "truth") if s.speed < 0.01 and math.hypot(s.x, s.y) < 1]
+    assert max(abs(path.project(s.x, s.y)[1]) for s in waiting) < 0.1 * car.vehicle.width
+
+
 def crossing(**cars):
     return Run(make_scenario(cars, planner={"right_of_way": True}))
 

@@ -160,6 +160,7 @@ class Planner:
             near = sightings.around(start, self._right_of_way.reach, now)
             verdict = self._right_of_way.judge(course, near, self._heard)
             course.stop_at, yielding = min(course.stop_at, verdict.stop_at), verdict.yielding
+            course.gives_way = verdict.stop_at < math.inf
         belief = self._belief
         fresh = belief and abs(now - belief.stamp) <= self._settings.stale_after
         believed = belief.rivals if belief and fresh else ()

@@ -17,7 +17,11 @@ from giveway.world.geometry import advance
 _LEAST_TURN = 0.3
 _MAX_STRETCH_RADII = 1.5
 _NO_EDGE = 1e3
+# A car that faces away from its lane must get further off before it can come back. At the usual
+# price of that, standing still for ever would be cheaper.
 _CRAWL_SHARE, _ASKEW, _LENIENCE = 0.4, 0.15, 0.01
+# Stop lines hold for the lane's middle. A car that swerved for room would wait in another's way.
+_IN_LANE = 20.0
 
 
 class GameMaker:
@@ -71,9 +75,12 @@ class GameMaker:
         step = vehicle.max_accel * self._settings.dt
         allowed = max(self._top_speed, course.speed or 0.0)
         top_speed = min(allowed, math.sqrt(step * step + vehicle.max_accel * room) - step)
+        usual = _IN_LANE if course.gives_way else 1.0
+        shares = [usual] * len(types)
         if state.speed < _CRAWL_SHARE * self._car.speed:
             place = on_path(course.path, *state.pose, state.speed, course.distance)
-            types = [_willing_to_move(kind, place) for kind in types]
+            shares = [_LENIENCE if _faces_away(kind, place) else usual for kind in types]
+        types = list(map(_keeping_lane, types, shares))
         return self._player(self._name, vehicle, state, types, (0.0, top_speed))
 
     def rival(
@@ -142,17 +149,19 @@ def _type(name: str, probability: float, route: Route, weights: Weights) -> Type
     return Type(probability, route, (0.0, lateral, heading, speed), (steer, accel), name=name)
 
 
-def _willing_to_move(kind: Type, place: OnPath) -> Type:
-    """A car that faces away from its lane must get further off before it can come back.
+def _faces_away(kind: Type, place: OnPath) -> bool:
+    route = kind.reference
+    if not isinstance(route, Route) or abs(place.angle) < _ASKEW:
+        return False
+    return place.angle * (place.offset - route.offset) > 0
 
-    At the usual price of that, standing still for ever would be cheaper.
-    """
-    route, weights = kind.reference, kind.state_weights
-    if not isinstance(route, Route) or weights is None or abs(place.angle) < _ASKEW:
+
+def _keeping_lane(kind: Type, share: float) -> Type:
+    """The type with `share` times the price on leaving its lane."""
+    weights = kind.state_weights
+    if share == 1 or weights is None or not isinstance(kind.reference, Route):
         return kind
-    if place.angle * (place.offset - route.offset) <= 0:
-        return kind
-    return replace(kind, state_weights=(*(_LENIENCE * w for w in weights[:3]), weights[3]))
+    return replace(kind, state_weights=(*(share * w for w in weights[:3]), weights[3]))
 
 
 def _arc(state: State, seconds: float) -> Path:

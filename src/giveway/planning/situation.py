@@ -75,6 +75,8 @@ class Course:
     """The desired speed for now, if it is not the car's own."""
     lane_changes: int = 0
     """Counts the times that the route has followed the car into another lane."""
+    gives_way: bool = False
+    """Whether the right of way has it wait at a stop line ahead."""
 
 
 @dataclass(slots=True)
