@@ -34,7 +34,7 @@ class Driving:
         Metric("min_gap_m", "mean", "The least distance between two true rectangles."),
         Metric("separation", "mean", "d: the least distance of covering circles, 1 at touching."),
         Metric("risky", "rate", f"d is below {RISKY_BELOW}."),
-        Metric("crash", "rate", "d is 1 or less."),
+        Metric("crash", "rate", "d is 1 or less: the circles touch, though the bodies may not."),
         Metric("filter_share", "mean", "The share of cycles in which the safety filter acts."),
         Metric("honest_distrusted", "rate", "Trust in an honest sender falls below 0.5."),
         Metric("honest_claim_leads", "mean", "The share of time that an honest claim leads."),
